@@ -3,7 +3,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 
 C_FILES := $(shell find c_kernels firmware_gen tests benchmarks -name '*.[ch]')
-INSTALLED_FROM := pyproject.toml CMakeLists.txt $(wildcard c_kernels/src/* c_kernels/include/mubeta/* \
+INSTALLED_FROM := pyproject.toml CMakeLists.txt $(wildcard c_kernels/src/*/* c_kernels/include/mubeta/* \
 	firmware_gen/mubeta_gen/native/batch.*)
 
 .PHONY: demo test tools lint test-c test-python bench format

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import table
+from benchmarks.support.edf import write_edf
 from mubeta.recordings import simulate
-from tests.support.edf import write_edf
 
 _RATE, _CHANNELS, _MINUTES = 250, 64, (10, 30, 100)
 # A child inherits its parent's peak memory, so a small process stands between.

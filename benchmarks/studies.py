@@ -1,7 +1,8 @@
 """What the benchmarks of the published studies share. They resume from a file under build/."""
 
 from benchmarks.common import MOTOR, ROOT, SUBJECTS_2B, files_2b, fists_and_feet, table
-from mubeta.evaluation import Comparison, Grid, Split, compare, name_subjects, tables
+from mubeta.evaluation import Comparison, Grid, Split, compare, name_subjects
+from mubeta.evaluation.report import tables
 from mubeta.recordings import Trials, find_trials, read_recording
 
 
@@ -28,7 +29,7 @@ def study(grid: Grid, trials: Trials, split: Split) -> Comparison:
     return comparison
 
 
-def section(title: str, comparison: Comparison, *shown: tables.Table) -> str:
+def section(title: str, comparison: Comparison, *shown: tables.ResultTable) -> str:
     """Tables, by default that of the methods, between a title and what the statistics say."""
     bodies = [table(*one) for one in shown or [tables.methods_table(comparison)]]
     return "\n\n".join([f"**{title}**", *bodies, " ".join(tables.findings(comparison))]) + "\n\n"

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from benchmarks.common import table
 from benchmarks.studies import graz, physionet, section, study
-from mubeta.evaluation import PRESETS, Comparison, Grid, tables
+from mubeta.evaluation import PRESETS, Comparison, Grid
+from mubeta.evaluation.report import tables
 
 
 def measure() -> str:
@@ -33,7 +34,7 @@ def measure() -> str:
     )
 
 
-def _by_classifier(grid: Grid, comparison: Comparison) -> tables.Table:
+def _by_classifier(grid: Grid, comparison: Comparison) -> tables.ResultTable:
     rows = defaultdict(list)
     for name, result in comparison.results.items():
         rows[tables.method_label(name.rpartition(", ")[0], result)].append(result)
@@ -43,4 +44,4 @@ def _by_classifier(grid: Grid, comparison: Comparison) -> tables.Table:
         seconds = max(r.feature_seconds + r.train_seconds + r.test_seconds for r in results)
         shares = map(tables.percent, [*accuracies, sum(accuracies) / len(accuracies)])
         lines.append([name, *shares, f"{seconds:.2f}"])
-    return tables.Table(["Accuracy", *grid.classifiers, "Mean", "Slowest, s"], lines)
+    return tables.ResultTable(["Accuracy", *grid.classifiers, "Mean", "Slowest, s"], lines)

@@ -1,7 +1,8 @@
 """The table of Subasi and Mian Qaisar: 2 ensembles x 6 learners on MSPCA and wavelet packets."""
 
 from benchmarks.studies import graz, section, study
-from mubeta.evaluation import PRESETS, tables
+from mubeta.evaluation import PRESETS
+from mubeta.evaluation.report import tables
 
 
 def measure() -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.common import table
-from tests.support.weka_peers import DATA_SETS, MOST_ROWS, PEERS, accuracies, load, tree_sizes
+from benchmarks.support.weka_peers import DATA_SETS, MOST_ROWS, PEERS, accuracies, load, tree_sizes
 
 
 def measure() -> str:

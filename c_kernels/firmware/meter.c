@@ -10,7 +10,7 @@
 enum { WHOLE_CALL = MUBETA_MODEL_STAGES, NOT_WATCHING = -1 };
 
 static struct {
-    meter_tallies tallies;
+    meter_counters counters;
     uint8_t mode;
     int16_t watched;
     uint32_t scale;
@@ -19,7 +19,7 @@ static struct {
 } meter;
 
 static void add_to_checksum(uint8_t sum, const void *data, size_t bytes) {
-    meter.tallies.sums[sum] = mubeta_crc32((uint32_t)meter.tallies.sums[sum], data, bytes);
+    meter.counters.sums[sum] = mubeta_crc32((uint32_t)meter.counters.sums[sum], data, bytes);
     for (size_t sent = 0; sum == meter.watched && sent < bytes; sent += PROTOCOL_CHUNK_BYTES) {
         const size_t left = bytes - sent;
         link_begin(EVENT_VALUES, true);
@@ -63,7 +63,7 @@ static void time_stages(mubeta_decoder *decoder, const void *row) {
     (void)mubeta_step(decoder, row);
     board_hold_interrupts(false);
     for (uint8_t i = 0; i < meter.stages_run; i++) {
-        meter.tallies.sums[i] += instructions(meter.readings[i], meter.readings[i + 1]);
+        meter.counters.sums[i] += instructions(meter.readings[i], meter.readings[i + 1]);
     }
 }
 
@@ -84,9 +84,9 @@ static void time_call(mubeta_decoder *decoder, const void *row) {
     board_hold_interrupts(false);
 
     const uint64_t cost = instructions(before, after) - instructions(idle, before);
-    meter.tallies.sums[WHOLE_CALL] += cost;
-    keep_larger(&meter.tallies.worst_call, cost);
-    keep_larger(&meter.tallies.stack_bytes, stack_bytes);
+    meter.counters.sums[WHOLE_CALL] += cost;
+    keep_larger(&meter.counters.worst_call, cost);
+    keep_larger(&meter.counters.stack_bytes, stack_bytes);
 }
 
 void meter_start(mubeta_decoder *decoder, uint8_t mode, uint32_t scale) {
@@ -115,6 +115,6 @@ void meter_watch(uint8_t sum) {
     meter.watched = sum;
 }
 
-const meter_tallies *meter_read(void) {
-    return &meter.tallies;
+const meter_counters *meter_read(void) {
+    return &meter.counters;
 }

@@ -9,17 +9,17 @@ typedef struct {
     uint64_t sums[MUBETA_MODEL_STAGES + 1];
     uint64_t worst_call;
     uint64_t stack_bytes;
-} meter_tallies;
+} meter_counters;
 
-/* Clears the tallies. `scale` is the instructions a tick, in Q24. */
+/* Clears the counters. `scale` is the instructions a tick, in Q24. */
 void meter_start(mubeta_decoder *decoder, uint8_t mode, uint32_t scale);
 
-/* Runs input row number `index` through the decoder, and adds to the tallies. */
+/* Runs input row number `index` through the decoder, and adds to the counters. */
 void meter_step(mubeta_decoder *decoder, const void *row, uint32_t index);
 
 /* From now on, sends all that goes into one checksum. */
 void meter_watch(uint8_t sum);
 
-const meter_tallies *meter_read(void);
+const meter_counters *meter_read(void);
 
 #endif

@@ -101,8 +101,8 @@ static void put_names(size_t offset) {
 static void put_area(uint8_t area, size_t offset) {
     if (area == AREA_NAMES) {
         put_names(offset);
-    } else if (area == AREA_TALLIES) {
-        put_chunk(meter_read(), sizeof(meter_tallies), offset);
+    } else if (area == AREA_COUNTERS) {
+        put_chunk(meter_read(), sizeof(meter_counters), offset);
     } else {
         size_t bytes;
         const uint8_t *saved = decoding_saved(&bytes);
@@ -128,7 +128,7 @@ void requests_serve(const link_frame *request) {
     }
     if (request->session != host.session) {
         if (request->type != REQUEST_HELLO) {
-            reply(request, STATUS_STRANGER);
+            reply(request, STATUS_WRONG_SESSION);
             return;
         }
         host.session = request->session;

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mubeta_gen.program import Program
-from mubeta_gen.program.decide import Decide
+from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.targets import TARGETS, recorder_program
 from tests.support.needs import need
 

@@ -8,7 +8,7 @@ import serial
 from mubeta.bridge import link
 from mubeta_gen.files import C_KERNELS
 from mubeta_gen.program import Port, Program
-from mubeta_gen.program.decide import CERTAIN, Decide
+from mubeta_gen.program.classifiers.decide import CERTAIN, Decide
 from mubeta_gen.targets import build_firmware
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.support.weka import has_weka
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -17,6 +19,10 @@ def need(present, reason):
 def need_tools(*tools):
     for tool in tools:
         need(shutil.which(tool), f"{tool} is not installed")
+
+
+def need_weka():
+    need(has_weka(), "Weka is not installed (apt install weka)")
 
 
 def data_folder():

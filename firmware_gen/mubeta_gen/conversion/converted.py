@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import check_array
 
 from mubeta_gen import emit
-from mubeta_gen.conversion.calibration import candidate_grids, rank_trees
+from mubeta_gen.conversion.grids import candidate_grids, rank_trees
 from mubeta_gen.conversion.quantizers import Grid, Quantizer, Whole
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike

@@ -11,10 +11,12 @@ INCLUDE = re.compile(r'^#include "(.+)"', re.MULTILINE)
 
 @cache
 def _library() -> dict[str, str]:
-    paths = [*C_KERNELS.glob("include/mubeta/*.h"), *C_KERNELS.glob("src/*.[ch]")]
+    """Every file by its path in an export, whose src/ is flat because users' builds list it."""
+    folders = {"include/mubeta": "include/mubeta/*.h", "src": "src/*/*.[ch]"}
     return {
-        path.relative_to(C_KERNELS).as_posix(): path.read_text(encoding="utf-8")
-        for path in sorted(paths)
+        f"{folder}/{path.name}": path.read_text(encoding="utf-8")
+        for folder, pattern in folders.items()
+        for path in sorted(C_KERNELS.glob(pattern))
     }
 
 

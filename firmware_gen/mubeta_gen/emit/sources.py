@@ -9,7 +9,7 @@ from mubeta_gen.emit.golden import golden_vectors
 from mubeta_gen.emit.library import INCLUDE, headers_declaring, library_files
 from mubeta_gen.emit.text import render
 from mubeta_gen.program import Program, require
-from mubeta_gen.program.decide import Decide
+from mubeta_gen.program.classifiers.decide import Decide
 
 Optimize = Literal["size", "speed"]
 DEFAULT_PREFIX = "mubeta_model"

@@ -14,15 +14,15 @@ from mubeta_gen.lower.estimators import describe
 from mubeta_gen.lower.sharing import share_points
 from mubeta_gen.lower.view import Lowered, View
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.primitives import (
+from mubeta_gen.program.classifiers import (
     Ballot,
     Classifier,
     PairwiseVotes,
     Probabilities,
     WeightedVote,
 )
-from mubeta_gen.program.primitives.base import MOST_ITEMS
-from mubeta_gen.program.primitives.scores import PROBABILITY_BITS, VOTE_BITS
+from mubeta_gen.program.classifiers.base import MOST_ITEMS
+from mubeta_gen.program.classifiers.scores import PROBABILITY_BITS, VOTE_BITS
 from mubeta_gen.program.record import encode
 
 

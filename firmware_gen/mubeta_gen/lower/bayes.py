@@ -5,8 +5,8 @@ import numpy as np
 from mubeta_gen.lower.dense import project, reach_of
 from mubeta_gen.lower.models import NaiveBayes
 from mubeta_gen.lower.view import Lowered, View
-from mubeta_gen.program.primitives import Gaussians
-from mubeta_gen.program.primitives.naive_bayes import COST_BITS, GAIN_BITS, MEAN_BITS, SCORE_BITS
+from mubeta_gen.program.classifiers import Gaussians
+from mubeta_gen.program.classifiers.naive_bayes import COST_BITS, GAIN_BITS, MEAN_BITS, SCORE_BITS
 
 #: How many standard deviations from a mean a projected feature may lie.
 _DEVIATIONS = 32

@@ -10,7 +10,7 @@ from scipy import sparse
 from mubeta_gen.lower.models import Linear, Network
 from mubeta_gen.lower.view import Lowered, View
 from mubeta_gen.program import FloatArray, IntArray, require
-from mubeta_gen.program.primitives import Layer, LinearMap, Primitive, Series
+from mubeta_gen.program.classifiers import Layer, LinearMap, Primitive, Series
 
 FULL_SCALE = 32768
 #: A step of the logistic activation's input, which the kernels take in base 2 and Q16.

@@ -9,10 +9,10 @@ from mubeta_gen.lower.dense import exponent_to_fit, project, unpinned
 from mubeta_gen.lower.models import KernelMachine, Neighbours
 from mubeta_gen.lower.view import Lowered, View
 from mubeta_gen.program import FloatArray, require
-from mubeta_gen.program.primitives import KernelSum, LinearMap, NearestPoints, Points
-from mubeta_gen.program.primitives.base import fits
-from mubeta_gen.program.primitives.kernel_machine import DOT_BITS, GUARD_BITS, MOST_DEGREE
-from mubeta_gen.program.primitives.neighbours import SHARE_BITS
+from mubeta_gen.program.classifiers import KernelSum, LinearMap, NearestPoints, Points
+from mubeta_gen.program.classifiers.base import fits
+from mubeta_gen.program.classifiers.kernel_machine import DOT_BITS, GUARD_BITS, MOST_DEGREE
+from mubeta_gen.program.classifiers.neighbours import SHARE_BITS
 
 #: How much further out than any training point a projected input may lie.
 _HEADROOM = 4

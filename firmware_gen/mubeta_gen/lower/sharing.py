@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mubeta_gen.program import IntArray
-from mubeta_gen.program.primitives import PointReader, Points, Primitive, Series, WeightedVote
+from mubeta_gen.program.classifiers import PointReader, Points, Primitive, Series, WeightedVote
 
 
 def share_points(primitive: Primitive) -> Primitive:

@@ -9,7 +9,7 @@ from mubeta_gen.lower.dense import FULL_SCALE, finest_unit, linear_map, project,
 from mubeta_gen.lower.models import Description, ModelTree, Tree
 from mubeta_gen.lower.view import Lowered, View
 from mubeta_gen.program import FloatArray, IntArray
-from mubeta_gen.program.primitives import Forest, MapTree
+from mubeta_gen.program.classifiers import Forest, MapTree
 
 #: Divisible by 1 to 16, so the shares of small leaves are exact, and so are their ties.
 _DENOMINATOR = 720720

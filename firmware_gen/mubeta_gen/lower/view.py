@@ -9,7 +9,7 @@ from scipy import sparse
 from mubeta_gen.lower.compositions import Mapped
 from mubeta_gen.lower.models import Linear
 from mubeta_gen.program import FloatArray, IntArray
-from mubeta_gen.program.primitives import Primitive, Series
+from mubeta_gen.program.classifiers import Primitive, Series
 
 
 @dataclass(frozen=True)

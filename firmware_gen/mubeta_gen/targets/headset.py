@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mubeta_gen.emit.text import c_string
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Port, Program, require
-from mubeta_gen.program.decide import Decide
+from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.program.gather import Gather
 from mubeta_gen.targets.catalog import BAUD, Target
 

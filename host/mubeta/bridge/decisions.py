@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from mubeta_gen.program import Flag, decide
+from mubeta_gen.program import Flag
+from mubeta_gen.program.classifiers import decide
 
 
 @dataclass(frozen=True)

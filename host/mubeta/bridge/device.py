@@ -102,9 +102,9 @@ class Device:
             if len(chunk) < CHUNK_BYTES:
                 return data
 
-    def tallies(self) -> IntArray:
-        """The meter_tallies of meter.h."""
-        return np.frombuffer(self.read(Area.TALLIES), "<i8")
+    def counters(self) -> IntArray:
+        """The meter_counters of meter.h."""
+        return np.frombuffer(self.read(Area.COUNTERS), "<i8")
 
     def save_adaptation(self) -> bytes:
         self.adapt(Adapt.SAVE)

@@ -12,7 +12,7 @@ from mubeta_gen.emit import Optimize
 from mubeta_gen.program import IntArray, Program, Stream, require
 from mubeta_gen.targets import TARGETS, Target, find_target
 
-#: Where things stand in the tallies of meter.h, after the stages.
+#: Where things stand in the counters of meter.h, after the stages.
 _CALLS, _WORST_CALL, _STACK_BYTES = -3, -2, -1
 
 _log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ class Profile:
     """The mean over `windows` decisions in the steady state. Instructions are not cycles.
 
     Counts are None, and `stages` is empty, on a target that cannot count. A stage's count includes
-    the runtime's call of it. `worst_call` is the dearest `mubeta_step`, start-up included.
+    the runtime's call of it. `worst_call` is the costliest `mubeta_step`, start-up included.
     `flash_bytes` and `ram_bytes` are the decoder's own, the latter with `stack_bytes`.
     """
 
@@ -116,12 +116,12 @@ def _timetable(program: Program, rows: int) -> tuple[list[IntArray], IntArray]:
 
 
 def _measure(device: Device, mode: Mode, stream: Stream, start: int) -> tuple[IntArray, IntArray]:
-    """The tallies at row `start` and at the end."""
+    """The counters at row `start` and at the end."""
     device.start(mode)
     device.feed(stream[:start])
-    before = device.tallies()
+    before = device.counters()
     device.feed(stream[start:])
-    return before, device.tallies()
+    return before, device.counters()
 
 
 def _stage_totals(

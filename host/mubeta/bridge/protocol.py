@@ -36,7 +36,7 @@ class Event(IntEnum):
 class Status(IntEnum):
     DONE = 0
     REFUSED = 1
-    STRANGER = 2
+    WRONG_SESSION = 2
 
 
 class Mode(IntEnum):
@@ -58,7 +58,7 @@ class Adapt(IntEnum):
 
 class Area(IntEnum):
     NAMES = 0
-    TALLIES = 1
+    COUNTERS = 1
     SAVED = 2
 
 

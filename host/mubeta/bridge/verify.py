@@ -103,7 +103,7 @@ def verify_device(
             checksums[index] = zlib.crc32(
                 each.between(start, stop).rows.tobytes(), checksums[index]
             )
-        if wrong := np.flatnonzero(device.tallies()[: len(expected)] != checksums).tolist():
+        if wrong := np.flatnonzero(device.counters()[: len(expected)] != checksums).tolist():
             break
         if progress:
             progress(stop, len(stream))
@@ -153,10 +153,10 @@ def _fetch(device: Device, stream: Stream, start: int, index: int, what: _Expect
     device.start(Mode.CHECK)
     device.feed(stream[:start])
     link.request(Request.WATCH, bytes([index]))
-    checksum = int(device.tallies()[index])
+    checksum = int(device.counters()[index])
     device.feed(stream[start:])
     data = b"".join(event.payload for event in link.take(Event.VALUES))
-    if zlib.crc32(data, checksum) != device.tallies()[index]:
+    if zlib.crc32(data, checksum) != device.counters()[index]:
         raise DeviceError(
             f"Stage {index} ({what.name}) differs from the reference, but the link lost some of "
             "its values. Check the cable, and verify again."

@@ -12,7 +12,7 @@ from rich.panel import Panel
 from rich.text import Text
 
 from mubeta.bridge import Block, Source
-from mubeta.bridge.calibration import Phase
+from mubeta.bridge.cued_session import Phase
 from mubeta.cli.output import console, printable
 from mubeta.recordings import Recording, signal_quality
 

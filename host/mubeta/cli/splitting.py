@@ -17,7 +17,7 @@ from mubeta_gen.errors import InputError
 
 if TYPE_CHECKING:
     from mubeta.evaluation import Split, Workers
-    from mubeta.evaluation.tables import Table
+    from mubeta.evaluation.report.tables import ResultTable
     from mubeta.recordings import Trials
 
 _log = logging.getLogger(__name__)
@@ -110,7 +110,7 @@ class Running:
 
 def show_files(trials: "Trials", split: "Split", as_json: bool) -> None:
     """Who is who decides what a score means, so it is shown before the work starts."""
-    from mubeta.evaluation.tables import files_table
+    from mubeta.evaluation.report.tables import files_table
 
     table = files_table(trials, split)
     if not as_json:
@@ -120,7 +120,7 @@ def show_files(trials: "Trials", split: "Split", as_json: bool) -> None:
         _log.warning("%s: %s", printable(subject), printable(files))
 
 
-def show(table: "Table") -> None:
+def show(table: "ResultTable") -> None:
     say()
     show_table(*table)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mubeta.recordings import Trials
 from mubeta_gen.program import FloatArray, IntArray
-from mubeta_gen.program.decide import NO_DECISION
+from mubeta_gen.program.classifiers.decide import NO_DECISION
 
 #: A decision this soon after a trial's end still belongs to the trial.
 GRACE_SECONDS = 1.0

@@ -13,7 +13,7 @@ from mubeta.recordings import Recording, Trials, match_channels
 from mubeta.recordings.channels import candidates
 from mubeta.recordings.messages import listed
 from mubeta_gen.errors import InputError
-from mubeta_gen.program.input import FULL_SCALE
+from mubeta_gen.program.signal.input import FULL_SCALE
 
 _log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from mubeta.features.base import SlidingStep, WindowStep
 from mubeta.recordings import Recording, Trials
 from mubeta_gen.native import run
 from mubeta_gen.program import FloatArray, IntArray, Program, Stage, Stream
-from mubeta_gen.program.replay import Replay
+from mubeta_gen.program.signal.replay import Replay
 
 _WINDOWS_AT_ONCE = 256
 

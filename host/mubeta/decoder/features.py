@@ -14,7 +14,7 @@ from mubeta.recordings import Trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.native import run
 from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stream
-from mubeta_gen.program.scale import Scale
+from mubeta_gen.program.features.scale import Scale
 
 
 @dataclass

@@ -15,9 +15,9 @@ from mubeta.recordings import Recording, Trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.native import run
 from mubeta_gen.program import FloatArray, IntArray, Port, Program, Stage, Stream
-from mubeta_gen.program.input import Input
-from mubeta_gen.program.narrow import Narrow
-from mubeta_gen.program.window import Window, window_ends
+from mubeta_gen.program.signal.input import Input
+from mubeta_gen.program.signal.narrow import Narrow
+from mubeta_gen.program.signal.window import Window, window_ends
 
 _FLAT_SECONDS = 0.25
 _SHORTEST_WINDOW = 16

@@ -14,8 +14,9 @@ from mubeta.decoder.timeline import adc_counts, row_times
 from mubeta.recordings import Recording, Trials, find_trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
-from mubeta_gen.program import FloatArray, IntArray, Program, Stream, decide, require
-from mubeta_gen.program.decide import Decide
+from mubeta_gen.program import FloatArray, IntArray, Program, Stream, require
+from mubeta_gen.program.classifiers import decide
+from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.program.record import decode, encode
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from mubeta.recordings import Recording, Trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stream
-from mubeta_gen.program.input import FULL_SCALE
+from mubeta_gen.program.signal.input import FULL_SCALE
 
 
 def adc_counts(recording: Recording, source: Port) -> Stream:

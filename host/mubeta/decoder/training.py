@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.model_selection import StratifiedKFold
 
-from mubeta.decoder.calibration import HeldOut, fit_decision
 from mubeta.decoder.features import Features, fit_feature_chain
 from mubeta.decoder.model import Model
 from mubeta.decoder.notices import notices_muted
 from mubeta.decoder.recipe import Recipe, load_recipe
+from mubeta.decoder.thresholds import HeldOut, fit_decision
 from mubeta.decoder.timeline import row_times, used_recordings
 from mubeta.recordings import Trials
 from mubeta_gen.errors import InputError

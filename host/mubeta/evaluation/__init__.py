@@ -3,13 +3,13 @@
 from mubeta.evaluation.assessment import Evaluation, evaluate
 from mubeta.evaluation.comparison import Comparison, compare
 from mubeta.evaluation.metrics import Scores
-from mubeta.evaluation.plots import plot_costs
 from mubeta.evaluation.presets import PRESETS, Grid
-from mubeta.evaluation.report import write_report
+from mubeta.evaluation.report.page import write_report
+from mubeta.evaluation.report.plots import plot_costs
+from mubeta.evaluation.running.workers import Workers
 from mubeta.evaluation.splits import Split
 from mubeta.evaluation.statistics import Ranking, friedman
 from mubeta.evaluation.subjects import name_subjects
-from mubeta.evaluation.workers import Workers
 
 __all__ = [
     "PRESETS",

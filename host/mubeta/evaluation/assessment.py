@@ -15,9 +15,9 @@ from mubeta.evaluation.cost import Cost, measure_cost
 from mubeta.evaluation.leakage import seal, without_overlap
 from mubeta.evaluation.metrics import Answers, Scores, accuracy_of, score, score_subjects
 from mubeta.evaluation.relevance import FeatureTable, Relevance, rank_features
+from mubeta.evaluation.running.workers import Workers
 from mubeta.evaluation.splits import Fold, Split
 from mubeta.evaluation.statistics import permutation_p_value
-from mubeta.evaluation.workers import Workers
 from mubeta.recordings import Trials
 from mubeta_gen.program import FloatArray
 

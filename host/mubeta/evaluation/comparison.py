@@ -8,13 +8,13 @@ import numpy as np
 
 from mubeta.decoder import Recipe
 from mubeta.evaluation.cost import Cost
-from mubeta.evaluation.journal import Journal
 from mubeta.evaluation.leakage import seal
 from mubeta.evaluation.metrics import Answers, Scores, accuracy_of, score, score_subjects
+from mubeta.evaluation.running.journal import Journal
+from mubeta.evaluation.running.study import Run, run_study
+from mubeta.evaluation.running.workers import Workers
 from mubeta.evaluation.splits import Fold, Split
 from mubeta.evaluation.statistics import Ranking, friedman
-from mubeta.evaluation.study import Run, run_study
-from mubeta.evaluation.workers import Workers
 from mubeta.recordings import Trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike

@@ -12,7 +12,7 @@ from mubeta.decoder.activations import false_activations, task_seconds
 from mubeta.evaluation.splits import Fold
 from mubeta.recordings import Trials
 from mubeta_gen.program import FloatArray, IntArray
-from mubeta_gen.program.decide import NO_DECISION
+from mubeta_gen.program.classifiers.decide import NO_DECISION
 
 
 @dataclass(frozen=True)

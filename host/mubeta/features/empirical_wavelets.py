@@ -6,7 +6,7 @@ Frequencies are in cycles a sample. A window is taken as one period of its signa
 import numpy as np
 
 from mubeta_gen.program import FloatArray
-from mubeta_gen.program.mewt import POWER_FLOOR
+from mubeta_gen.program.features.mewt import POWER_FLOOR
 
 
 def meyer_bank(boundaries: FloatArray, length: int) -> FloatArray:

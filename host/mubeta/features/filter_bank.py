@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_consistent_length, column_or_1d
 from mubeta.features.base import SlidingStep
 from mubeta.features.covariance import covariances, tangent_filters
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.filter_bank import BankFilter, FilterBank
+from mubeta_gen.program.features.filter_bank import BankFilter, FilterBank
 
 _PIECE_SECONDS = 0.875
 _SHRINKAGE = 0.003

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import signal
 
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.biquad import Biquads
-from mubeta_gen.program.dc import DcRemoval
-from mubeta_gen.program.resample import TAP_GROUP, Resample
-from mubeta_gen.program.spatial import Spatial
+from mubeta_gen.program.signal.biquad import Biquads
+from mubeta_gen.program.signal.dc import DcRemoval
+from mubeta_gen.program.signal.resample import TAP_GROUP, Resample
+from mubeta_gen.program.signal.spatial import Spatial
 
 _DC_CORNER_HZ = 0.5
 _NOTCH_QUALITY = 15

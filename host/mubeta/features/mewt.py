@@ -14,7 +14,7 @@ from mubeta.features import empirical_wavelets as ewt
 from mubeta.features.base import WindowStep
 from mubeta.features.scale_space import find_boundaries
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.mewt import FEATURES, GAIN_ONE, Mewt
+from mubeta_gen.program.features.mewt import FEATURES, GAIN_ONE, Mewt
 
 MAX_BANDS = 256
 

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from mubeta.features.base import WindowStep
 from mubeta.features.wavelet_packets import check_wavelet
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.mspca import MultiscalePca
+from mubeta_gen.program.signal.mspca import MultiscalePca
 
 logger = logging.getLogger(__name__)
 

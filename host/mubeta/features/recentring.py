@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.covariance import shrunk_covariance
 
 from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stage
-from mubeta_gen.program.recentre import BIAS_STEP, Recentre
+from mubeta_gen.program.features.recentre import BIAS_STEP, Recentre
 
 _SHRINKAGE = 0.1
 _MOST_FEATURES_FOR_COVARIANCE = 32

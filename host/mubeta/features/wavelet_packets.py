@@ -12,9 +12,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from mubeta.features.base import WindowStep
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.band_statistics import POWER_FLOOR, STATISTICS, BandStatistics
-from mubeta_gen.program.wavelet_packets import WaveletPackets
-from mubeta_gen.program.wavelets import MAX_LEVELS
+from mubeta_gen.program.features.band_statistics import POWER_FLOOR, STATISTICS, BandStatistics
+from mubeta_gen.program.features.wavelet_packets import WaveletPackets
+from mubeta_gen.program.math.wavelets import MAX_LEVELS
 
 WAVELETS = ("haar", *(f"db{order}" for order in range(1, 9)))
 SIX_STATISTICS = ("mean_abs", "power", "std", "skewness", "kurtosis", "ratio")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mubeta.recordings.formats.containers import CONTAINERS, load_variables
 from mubeta.recordings.formats.stored_events import find_labels
-from mubeta.recordings.formats.table import Table
+from mubeta.recordings.formats.text.table import TextTable
 from mubeta.recordings.labels import UNLABELLED, as_label, is_housekeeping
 from mubeta.recordings.markers import label_events
 from mubeta.recordings.messages import counted, listed
@@ -44,7 +44,7 @@ def apply_label_file(source: Source, path: Path, request: Request) -> list[Event
         if labels is None:
             raise request.refusal("it holds no list of labels, such as true_y or y.")
         return apply_labels(source, labels, request)
-    table = Table(path, request, numeric=False)
+    table = TextTable(path, request, numeric=False)
     if table.width == 1 or (table.header is None and len(table.sample) == 1):
         cells = [cell for _, row in table.rows() for cell in row[: table.width]]
         headed = re.fullmatch("|".join([*_LABELS, "labels|y"]), cells[0].strip(), re.IGNORECASE)
@@ -92,7 +92,7 @@ def _only(names: Collection[str]) -> str | None:
     return next(iter(names)) if len(names) == 1 else None
 
 
-def _table_events(table: Table, source: Source, request: Request) -> list[Event]:
+def _table_events(table: TextTable, source: Source, request: Request) -> list[Event]:
     header = [re.sub(r"\s+", "_", name.lower()) for name in table.header or _guess_header(table)]
     rows = list(table.rows())
 
@@ -125,7 +125,7 @@ def _table_events(table: Table, source: Source, request: Request) -> list[Event]
     ]
 
 
-def _guess_header(table: Table) -> list[str]:
+def _guess_header(table: TextTable) -> list[str]:
     """MNE's event lists are sample, 0, code. In other tables the unit of time is anyone's guess."""
     cells = [[cell.strip() for cell in row] for _, row in table.rows()]
     if table.width == 3 and all(row[0].isdecimal() and row[1] == "0" for row in cells):

@@ -15,7 +15,7 @@ from mubeta.recordings.formats.arrays import array_source, trigger_row_events
 from mubeta.recordings.formats.containers import CONTAINERS
 from mubeta.recordings.formats.mne_files import MNE_READERS
 from mubeta.recordings.formats.mne_objects import epochs_source, raw_source
-from mubeta.recordings.formats.text import read_table
+from mubeta.recordings.formats.text.reader import read_table
 from mubeta.recordings.formats.variables import read_variables
 from mubeta.recordings.formats.xdf import read_xdf
 from mubeta.recordings.label_files import apply_label_file, apply_labels, events_table_beside

@@ -11,7 +11,7 @@ from mubeta.bridge import verify_program
 from mubeta_gen.emit import c_sources
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Flag, Port, Program, Stream
-from mubeta_gen.program import primitives as p
+from mubeta_gen.program import classifiers as p
 from tests.support.needs import need_tools
 from tests.support.stages import assert_bit_exact, assert_clean_under_sanitizers, hostile_rows
 

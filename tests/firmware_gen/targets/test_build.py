@@ -14,7 +14,7 @@ from mubeta_gen.errors import InputError, MissingToolError
 from mubeta_gen.lower import lower_classifier
 from mubeta_gen.program import Port, Program
 from mubeta_gen.program.gather import Gather
-from mubeta_gen.program.window import Window
+from mubeta_gen.program.signal.window import Window
 from mubeta_gen.targets import TARGETS, Wiring, build_firmware, compiler, recorder_program
 from tests.support.boards import CHIPS, loudest_channel, need_target
 from tests.support.needs import need_tools

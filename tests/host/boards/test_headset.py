@@ -9,7 +9,7 @@ from mubeta.bridge import verify_program
 from mubeta.decoder import fit, load_recipe
 from mubeta.recordings import find_trials, read_recording, simulate
 from mubeta_gen.program import Flag
-from mubeta_gen.program.decide import FLAGS, LABEL, NO_DECISION
+from mubeta_gen.program.classifiers.decide import FLAGS, LABEL, NO_DECISION
 from tests.support.boards import need_target
 from tests.support.decoders import fists_and_feet, physionet
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mubeta.bridge import Block, Source, headset
-from mubeta.bridge.calibration import plan_calibration, record_calibration, simulate_calibration
+from mubeta.bridge.cued_session import plan_calibration, record_calibration, simulate_calibration
 from mubeta.cli.commands import record
 from mubeta.recordings import RecordingWriter, SimulatedHead, read_recording, simulate
 from mubeta_gen.targets import build_firmware, launch, recorder_program

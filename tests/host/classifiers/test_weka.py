@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from sklearn.datasets import make_classification
 
-from tests.support.weka import need_weka
-from tests.support.weka_peers import PEERS, accuracies, load, tree_sizes
+from benchmarks.support.weka_peers import PEERS, accuracies, load, tree_sizes
+from tests.support.needs import need_weka
 
 
 @pytest.fixture(autouse=True)

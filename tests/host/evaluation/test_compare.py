@@ -15,9 +15,9 @@ from mubeta.evaluation import (
     compare,
     evaluate,
     friedman,
-    study,
-    tables,
 )
+from mubeta.evaluation.report import tables
+from mubeta.evaluation.running import study
 from mubeta.recordings import find_trials, simulate
 from mubeta_gen.errors import InputError
 

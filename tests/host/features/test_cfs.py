@@ -8,10 +8,11 @@ from sklearn import datasets
 from sklearn.metrics import normalized_mutual_info_score
 from sklearn.utils.estimator_checks import check_estimator
 
+from benchmarks.support.weka import run_weka, write_arff
 from mubeta.features.cfs import CorrelationSelector
 from mubeta.features.discretisation import discretise
 from mubeta_gen.errors import InputError
-from tests.support.weka import need_weka, run_weka, write_arff
+from tests.support.needs import need_weka
 
 
 def assert_same_as_weka(X, y, folder, locally_predictive=True):

@@ -7,7 +7,7 @@ from mubeta.features.wavelet_packets import WaveletPacketStatistics
 from mubeta_gen.errors import InputError
 from mubeta_gen.native import run
 from mubeta_gen.program import Port, Stream
-from mubeta_gen.program.band_statistics import STATISTICS
+from mubeta_gen.program.features.band_statistics import STATISTICS
 from tests.support.eeg import graz_trials, physionet_windows, quantised
 
 WAVELETS = ["haar", *(f"db{order}" for order in range(2, 9))]

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.io import savemat
 
+from benchmarks.support.edf import write_edf
 from mubeta.recordings import (
     Event,
     Recording,
@@ -20,7 +21,6 @@ from mubeta.recordings import (
     write_recording,
 )
 from mubeta_gen.errors import InputError
-from tests.support.edf import write_edf
 from tests.support.matlab import structs
 
 NAMES = ["C3", "Cz", "C4"]

@@ -91,7 +91,7 @@ def command(
 ) -> None:
     """Score recipes and classifiers on the same folds, and rank them."""
     from mubeta.evaluation import compare
-    from mubeta.evaluation.plots import image_format
+    from mubeta.evaluation.report.plots import image_format
 
     require_file_name(plot)
     if plot:
@@ -138,7 +138,7 @@ def _note(what: str, reasons: Iterable[tuple[str, object]]) -> None:
 
 
 def _show(comparison: "Comparison", measures: Sequence[str], costs: bool) -> None:
-    from mubeta.evaluation import tables
+    from mubeta.evaluation.report import tables
 
     say()
     say(f"Split: {tables.describe_split(comparison.kind, comparison.folds)}")

@@ -43,8 +43,9 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Score the integer decoder on trials that it was not trained on."""
-    from mubeta.evaluation import evaluate, tables, write_report
+    from mubeta.evaluation import evaluate, write_report
     from mubeta.evaluation.presets import with_boundaries
+    from mubeta.evaluation.report import tables
 
     require_file_name(report)
     recipe = with_boundaries(training.load(), boundaries)

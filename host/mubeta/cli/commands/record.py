@@ -16,7 +16,7 @@ from mubeta_gen.errors import InputError
 
 if TYPE_CHECKING:
     from mubeta.bridge import Source
-    from mubeta.bridge.calibration import Phase
+    from mubeta.bridge.cued_session import Phase
 
 _log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ class Session:
     seed: Seed = 0
 
     def plan(self) -> list["Phase"]:
-        from mubeta.bridge.calibration import plan_calibration
+        from mubeta.bridge.cued_session import plan_calibration
 
         timing = {"fixation": self.fixation, "cue": self.cue, "rest": self.rest}
         classes = split_names(self.classes) or []
@@ -88,7 +88,7 @@ def _simulated(
     seed: int,
     speed: float,
 ) -> "Source":
-    from mubeta.bridge.calibration import simulate_calibration
+    from mubeta.bridge.cued_session import simulate_calibration
     from mubeta.bridge.headset import simulated_headset
     from mubeta.recordings import SimulatedHead
 
@@ -99,7 +99,7 @@ def _simulated(
 
 
 def _record(source: "Source", phases: list["Phase"], output: Path, as_json: bool) -> None:
-    from mubeta.bridge.calibration import record_calibration
+    from mubeta.bridge.cued_session import record_calibration
     from mubeta.cli.cue_view import cue_view
     from mubeta.recordings import RecordingWriter
 

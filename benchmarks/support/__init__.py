@@ -1,0 +1,1 @@
+"""Peers and file writers that the benchmarks share with the tests."""

@@ -1,0 +1,1 @@
+"""Stages that turn samples into features, and that scale and recentre those."""

@@ -1,0 +1,1 @@
+"""The integer arithmetic and the transforms that several stages share."""

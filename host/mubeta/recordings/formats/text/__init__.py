@@ -1,0 +1,1 @@
+"""The tolerant parser of recordings that are saved as text."""
