@@ -6,6 +6,7 @@ import numpy as np
 import serial
 
 from mubeta.bridge import link
+from mubeta_gen.emit import c_sources
 from mubeta_gen.files import C_KERNELS
 from mubeta_gen.program import Port, Program
 from mubeta_gen.program.classifiers.decide import CERTAIN, Decide
@@ -18,7 +19,7 @@ def deciding_program(gain=300):
 
 
 def altered_firmware(program, folder, path, old, new):
-    text = (C_KERNELS / path).read_text(encoding="utf-8")
+    text = c_sources(program).get(path) or (C_KERNELS / path).read_text(encoding="utf-8")
     assert text.count(old) == 1
     sources = {path: text.replace(old, new)}
     return build_firmware(program, "desktop", folder, sources=sources)
