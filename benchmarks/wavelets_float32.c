@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* The reference window in plain float32 C, as a careful programmer would write it: sizes known to
  * the compiler, padding in place of a modulo, two passes for the moments, one division a node.
  *

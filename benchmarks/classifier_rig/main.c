@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Runs one contender over rows that the emulator has loaded, on QEMU's mps2-an386: a Cortex-M4 with
  * the 4 MB of code memory that an unrolled SVM needs. Prints each class, then the timer's ticks. */
 #include <stdint.h>

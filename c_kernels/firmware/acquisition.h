@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Samples from the ADS1299, as the model wants them. No call waits for the chip. */
 #ifndef MUBETA_ACQUISITION_H
 #define MUBETA_ACQUISITION_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The ADS1299's commands and registers (TI SBAS499), for its internal 2.048 MHz clock. */
 #ifndef MUBETA_ADS1299_H
 #define MUBETA_ADS1299_H

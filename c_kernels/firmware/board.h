@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* All that the firmware needs from a board. */
 #ifndef MUBETA_BOARD_H
 #define MUBETA_BOARD_H

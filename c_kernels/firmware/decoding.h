@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The model at work: rows in, decisions out to the pin and the link. */
 #ifndef MUBETA_DECODING_H
 #define MUBETA_DECODING_H

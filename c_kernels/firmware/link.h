@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Frames on the serial port: COBS, a CRC-32 and sequence numbers. See docs/protocol.md. */
 #ifndef MUBETA_LINK_H
 #define MUBETA_LINK_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The application loop: the same on every board, with or without a host. */
 #include "board.h"
 #include "decoding.h"

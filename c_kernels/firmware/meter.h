@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Looks inside the decoder for the host: checksums to verify it, and counts to profile it. */
 #ifndef MUBETA_METER_H
 #define MUBETA_METER_H

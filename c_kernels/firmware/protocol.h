@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The numbers on the wire. docs/protocol.md says what they mean. */
 #ifndef MUBETA_PROTOCOL_H
 #define MUBETA_PROTOCOL_H

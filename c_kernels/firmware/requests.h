@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Answers the host. */
 #ifndef MUBETA_REQUESTS_H
 #define MUBETA_REQUESTS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Unlike assert, this survives NDEBUG. */
 #ifndef CHECK_H
 #define CHECK_H

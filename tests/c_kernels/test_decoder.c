@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* A decoder put together by hand: two channels, recentred, and the larger one wins. */
 #include "check.h"
 #include "mubeta/adaptation.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Runs an export from standard input to standard output. Each area is a heap block of exactly its
  * stated size, so that AddressSanitizer sees any overrun. Arguments: each stage's state and scratch
  * bytes. */

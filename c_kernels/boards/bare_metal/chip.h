@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* What the code shared by all microcontrollers needs from one chip, and offers it. The chip's own
  * files also define the functions of board.h that touch its timer, watchdog and ADC wires. */
 #ifndef MUBETA_CHIP_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Follows a board's memory.ld. The stack is at the bottom of RAM, so that an overflow faults
  * instead of changing the decoder's state. */
 SECTIONS {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The serial port's two rings. They are touched only by its handler, or with interrupts held. */
 #include "chip.h"
 

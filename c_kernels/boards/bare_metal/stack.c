@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Measures the stack by painting what is free and looking for the deepest word that changed. */
 #include "chip.h"
 

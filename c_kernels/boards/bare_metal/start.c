@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* From reset to firmware_main; time, sleep and the decision pin. */
 #include "chip.h"
 

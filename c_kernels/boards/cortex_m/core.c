@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "core.h"
 
 #define SCB_AIRCR REGISTER(0xE000ED0C)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* An ADS1299 at its pins, written from the datasheet (TI SBAS499) and sharing nothing with the
  * driver. Where the chip would misbehave in silence, this objects. Times are in nanoseconds.
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* What the desktop board's files share. */
 #ifndef MUBETA_DESKTOP_H
 #define MUBETA_DESKTOP_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Decisions on standard output, for the demo with no host. */
 #include "desktop.h"
 #include "firmware_config.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The ADC's wires, which end at the simulated chip, and its electrodes, which end at a file. */
 #include "ads1299_simulation.h"
 #include "desktop.h"

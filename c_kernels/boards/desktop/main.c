@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The firmware as a program for a POSIX computer. */
 #include "acquisition.h"
 #include "desktop.h"

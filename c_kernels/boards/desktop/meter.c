@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Time and stack on a desktop. Ticks are nanoseconds of CPU time. */
 #include "desktop.h"
 

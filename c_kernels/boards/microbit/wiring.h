@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* BBC micro:bit V1. The comments name the pads of its edge connector. */
 #ifndef MUBETA_WIRING_H
 #define MUBETA_WIRING_H

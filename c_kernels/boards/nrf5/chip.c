@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* nRF51 and nRF52, through the peripherals that they share. The board's wiring.h names the pins,
  * all on port 0. */
 #include "registers.h"

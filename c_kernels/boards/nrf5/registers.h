@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Registers that the nRF51 and nRF52 have at the same addresses, under Nordic's names. */
 #ifndef MUBETA_REGISTERS_H
 #define MUBETA_REGISTERS_H

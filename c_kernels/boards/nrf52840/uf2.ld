@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Behind a UF2 bootloader: after the master boot record, in place of any SoftDevice, and short of
  * the bootloader and its data. */
 MEMORY {

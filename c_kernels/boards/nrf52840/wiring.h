@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* nRF52840 DK. */
 #ifndef MUBETA_WIRING_H
 #define MUBETA_WIRING_H

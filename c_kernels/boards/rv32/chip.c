@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* SiFive FE310-G002 on a HiFive1 Rev B, at 64 MHz from its 16 MHz crystal. */
 #include "core.h"
 #include "registers.h"

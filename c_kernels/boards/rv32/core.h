@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The RISC-V core and its timer. */
 #ifndef MUBETA_CORE_H
 #define MUBETA_CORE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The FE310-G002's registers that are used here, under the names that SiFive gives them. */
 #ifndef MUBETA_REGISTERS_H
 #define MUBETA_REGISTERS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* STM32F405 at 168 MHz from its internal oscillator, so that any crystal, or none, will do. */
 #include "registers.h"
 

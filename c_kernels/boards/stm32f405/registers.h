@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The STM32F405's registers that are used here, under the names that ST gives them. */
 #ifndef MUBETA_REGISTERS_H
 #define MUBETA_REGISTERS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Adaptive autoregression: each channel predicts its next sample from its last few. */
 #ifndef MUBETA_AAR_H
 #define MUBETA_AAR_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Keeps what a decoder has adapted to across a power cycle. */
 #ifndef MUBETA_ADAPTATION_H
 #define MUBETA_ADAPTATION_H

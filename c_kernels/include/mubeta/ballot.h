@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Adds one member's scores to a weighted vote. */
 #ifndef MUBETA_BALLOT_H
 #define MUBETA_BALLOT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Statistics of wavelet packet nodes. */
 #ifndef MUBETA_BAND_STATISTICS_H
 #define MUBETA_BAND_STATISTICS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* A cascade of second-order filters in direct form I. */
 #ifndef MUBETA_BIQUAD_H
 #define MUBETA_BIQUAD_H

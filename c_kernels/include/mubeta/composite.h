@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* A classifier made of several kernels. However deeply they nest, they run as one flat list. */
 #ifndef MUBETA_COMPOSITE_H
 #define MUBETA_COMPOSITE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* CRC-32 as in Ethernet and zlib. */
 #ifndef MUBETA_CRC_H
 #define MUBETA_CRC_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Removes electrode offsets and drift. */
 #ifndef MUBETA_DC_H
 #define MUBETA_DC_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Turns class scores into a decision, or into none. */
 #ifndef MUBETA_DECIDE_H
 #define MUBETA_DECIDE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Samples in, decisions out. */
 #ifndef MUBETA_DECISION_H
 #define MUBETA_DECISION_H

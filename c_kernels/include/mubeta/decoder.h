@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Runs a program: samples in, decisions out. The caller owns all memory. */
 #ifndef MUBETA_DECODER_H
 #define MUBETA_DECODER_H

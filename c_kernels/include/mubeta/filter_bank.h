@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Sliding log power of learnt filters over channels and time. */
 #ifndef MUBETA_FILTER_BANK_H
 #define MUBETA_FILTER_BANK_H

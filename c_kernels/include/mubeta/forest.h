@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Decision trees whose leaves add up. */
 #ifndef MUBETA_FOREST_H
 #define MUBETA_FOREST_H

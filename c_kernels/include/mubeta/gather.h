@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Keeps some items of a row. */
 #ifndef MUBETA_GATHER_H
 #define MUBETA_GATHER_H

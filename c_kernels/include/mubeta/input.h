@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Takes ADC counts, and watches for electrodes that give no EEG. */
 #ifndef MUBETA_INPUT_H
 #define MUBETA_INPUT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The one calling convention that every kernel follows. */
 #ifndef MUBETA_KERNEL_H
 #define MUBETA_KERNEL_H

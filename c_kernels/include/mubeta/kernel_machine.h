@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Weighted sums of polynomial or radial kernel values: SVMs and their kin. */
 #ifndef MUBETA_KERNEL_MACHINE_H
 #define MUBETA_KERNEL_MACHINE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* A dense network's layer after the first, which is a linear map. */
 #ifndef MUBETA_LAYER_H
 #define MUBETA_LAYER_H

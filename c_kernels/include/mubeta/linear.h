@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* A linear map: a linear classifier, a network's first layer, or a change of basis. */
 #ifndef MUBETA_LINEAR_H
 #define MUBETA_LINEAR_H

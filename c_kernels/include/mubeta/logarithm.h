@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Base-2 logarithm and exponential in fixed point. */
 #ifndef MUBETA_LOGARITHM_H
 #define MUBETA_LOGARITHM_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The multivariate empirical wavelet transform on fixed bands, and four features of each band's
  * joint instantaneous amplitude (JIA). */
 #ifndef MUBETA_MEWT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* A decision tree with a linear map at each leaf. */
 #ifndef MUBETA_MODEL_TREE_H
 #define MUBETA_MODEL_TREE_H

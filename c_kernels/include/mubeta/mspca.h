@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Multiscale principal component analysis: keeps what a window's channels have in common. */
 #ifndef MUBETA_MSPCA_H
 #define MUBETA_MSPCA_H

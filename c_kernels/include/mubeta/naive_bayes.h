@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Gaussian naive Bayes. */
 #ifndef MUBETA_NAIVE_BAYES_H
 #define MUBETA_NAIVE_BAYES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Narrows the filtered signal to 16 bits, and watches for artefacts. */
 #ifndef MUBETA_NARROW_H
 #define MUBETA_NARROW_H

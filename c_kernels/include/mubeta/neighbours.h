@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The k nearest neighbours. */
 #ifndef MUBETA_NEIGHBOURS_H
 #define MUBETA_NEIGHBOURS_H

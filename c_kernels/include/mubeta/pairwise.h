@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Class scores from one-against-one margins, as libsvm votes. */
 #ifndef MUBETA_PAIRWISE_H
 #define MUBETA_PAIRWISE_H

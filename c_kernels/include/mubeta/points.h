@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Training points, as support vectors or neighbours. Many models can share one table. */
 #ifndef MUBETA_POINTS_H
 #define MUBETA_POINTS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Principal component analysis of a few channels, in integers. */
 #ifndef MUBETA_PRINCIPAL_AXES_H
 #define MUBETA_PRINCIPAL_AXES_H

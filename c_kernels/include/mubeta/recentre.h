@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Follows the features' drift, causally and without labels. */
 #ifndef MUBETA_RECENTRE_H
 #define MUBETA_RECENTRE_H

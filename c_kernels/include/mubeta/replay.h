@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Feeds each window, from a fresh start, to a kernel that takes samples. */
 #ifndef MUBETA_REPLAY_H
 #define MUBETA_REPLAY_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Lowers the sampling rate by up / down with a polyphase FIR filter. */
 #ifndef MUBETA_RESAMPLE_H
 #define MUBETA_RESAMPLE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Brings features of any size to 16 bits. */
 #ifndef MUBETA_SCALE_H
 #define MUBETA_SCALE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Checks on the device that every stage computes what the host's reference did. */
 #ifndef MUBETA_SELF_TEST_H
 #define MUBETA_SELF_TEST_H

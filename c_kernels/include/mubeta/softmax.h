@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Log odds to probabilities, for a soft vote. */
 #ifndef MUBETA_SOFTMAX_H
 #define MUBETA_SOFTMAX_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Mixes channels: common spatial patterns, differences, re-referencing. */
 #ifndef MUBETA_SPATIAL_H
 #define MUBETA_SPATIAL_H

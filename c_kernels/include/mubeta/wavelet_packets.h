@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The wavelet packet decomposition of a window, periodized, in frequency order. */
 #ifndef MUBETA_WAVELET_PACKETS_H
 #define MUBETA_WAVELET_PACKETS_H

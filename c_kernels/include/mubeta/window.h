@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Collects samples into overlapping windows. */
 #ifndef MUBETA_WINDOW_H
 #define MUBETA_WINDOW_H

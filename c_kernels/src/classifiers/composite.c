@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/composite.h"
 
 bool mubeta_composite(const void *config, mubeta_io *io) {

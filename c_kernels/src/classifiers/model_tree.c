@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/model_tree.h"
 
 bool mubeta_model_tree(const void *config, mubeta_io *io) {

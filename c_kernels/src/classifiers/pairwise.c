@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/pairwise.h"
 
 #define VOTE (INT32_C(1) << 20)

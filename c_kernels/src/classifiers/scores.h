@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Private to the kernels that read class scores. */
 #ifndef MUBETA_SCORES_H
 #define MUBETA_SCORES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The loops that sum powers of a node's values, portable and tuned. A node is never empty. */
 #ifndef MUBETA_MOMENTS_H
 #define MUBETA_MOMENTS_H

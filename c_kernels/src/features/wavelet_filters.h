@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The low-pass and high-pass filters of the wavelet packet decomposition, portable and tuned.
  *
  * `filter` writes `count` values to each of `low` and `high`, the k-th from `in[2 k]` onwards, and

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Prepares a wavelet packet node for its filters. */
 #ifndef MUBETA_WAVELET_NODES_H
 #define MUBETA_WAVELET_NODES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The exact dot product of two int16 vectors, private to the classifier kernels. */
 #ifndef MUBETA_DOT_H
 #define MUBETA_DOT_H

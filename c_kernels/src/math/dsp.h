@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Arithmetic on two int16 at once, as the Cortex-M4, M7 and M33 do it. Private to the kernels.
  *
  * A kernel puts its tuned loop under `#if MUBETA_DSP`, beside the portable one. -DMUBETA_DSP=0

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Fixed-point helpers, private to the kernels.
  *
  * Two things that C99 leaves to the compiler are relied on, and checked here: a right shift of a

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The sums of a real discrete Fourier transform of any length, forward or inverse. */
 #ifndef MUBETA_FOURIER_H
 #define MUBETA_FOURIER_H

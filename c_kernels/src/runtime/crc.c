@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/crc.h"
 
 /* The remainders of the 16 nibbles under the reflected polynomial 0xEDB88320. */

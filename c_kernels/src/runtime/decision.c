@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/decision.h"
 
 void mubeta_push(mubeta_decoder *decoder, const int32_t *counts, size_t frames,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* What the 32-bit filters share. */
 #ifndef MUBETA_FRONT_END_H
 #define MUBETA_FRONT_END_H

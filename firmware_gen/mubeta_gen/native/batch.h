@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Runs many rows in one call, so that Python pays for one. */
 #ifndef MUBETA_BATCH_H
 #define MUBETA_BATCH_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Stands in for the application loop. It echoes bytes, except that 0xFF starts a request: a letter
  * and two 32-bit words, answered by two words. */
 #include "acquisition.h"

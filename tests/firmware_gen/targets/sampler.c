@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Runs the acquisition against the simulated ADS1299 in simulated time, one pass a millisecond.
  *
  * Usage: sampler [EVENT FROM TO], where between those conversions the loop is `busy`, the chip is

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 */
 /* Prints the result of an export's self-test on an ATmega1284P, and then stops the simulator. */
 #include <avr/interrupt.h>
 #include <avr/io.h>
