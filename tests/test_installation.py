@@ -26,7 +26,7 @@ def test_the_demo_runs_outside_the_checkout(source, tmp_path):
     (site,) = tmp_path.glob("env/lib/*/site-packages")
     (site / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     subprocess.run([*pip, "install", *OFFLINE, "--target", site, package], check=True)
-    assert (site / "mubeta_gen/c_kernels/firmware/board.h").exists()
+    assert (site / "mubeta_gen/c_kernels/boards/application/board.h").exists()
 
     def demo(**changes):
         environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"} | changes

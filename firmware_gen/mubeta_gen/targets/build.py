@@ -17,7 +17,9 @@ from mubeta_gen.targets.compiler import CompilerError, compile_object, make
 from mubeta_gen.targets.headset import Wiring, config_header, find_obstacle
 from mubeta_gen.targets.images import as_binary, as_intel_hex, as_uf2
 
-_COMMON = ("-std=c99", "-Wall", "-Wextra", "-Iinclude", "-Ifirmware")
+#: The folders of c_kernels that every board's firmware is built from.
+_SHARED = ("device", "adc", "boards/application")
+_COMMON = ("-std=c99", "-Wall", "-Wextra", "-Iinclude", *(f"-I{folder}" for folder in _SHARED))
 # Calls to memcpy may be inlined, but no loop may become a call to a library that is not there.
 _BARE_METAL = (
     *("-ffreestanding", "-fbuiltin", "-fno-tree-loop-distribute-patterns"),
@@ -62,13 +64,13 @@ def build_firmware(
     sources: Mapping[str, str] | None = None,
 ) -> Firmware:
     """Builds into `folder`. `sources` replaces or adds C files, by their paths in `c_sources`, or
-    as `firmware/NAME` and `boards/FOLDER/NAME`."""
+    as `device/NAME`, `adc/NAME` and `boards/FOLDER/NAME`."""
     target, wiring = find_target(target), wiring or Wiring()
     config = config_header(program, target, wiring)
     memory.refuse_oversize(program, target)
     compiler = [*target.compiler.require(f"Building for {target.name}"), *target.flags]
     files = c_sources(program, optimize=optimize) | _firmware_files(target)
-    files |= {"firmware/firmware_config.h": config, **(sources or {})}
+    files |= {"boards/application/firmware_config.h": config, **(sources or {})}
     with tempfile.TemporaryDirectory(prefix="mubeta-") as work:
         build = _Build(target, compiler, Path(work), memory.stack_bytes(program))
         objects = build.compile(files)
@@ -103,7 +105,7 @@ def build_firmware(
 def _firmware_files(target: Target) -> dict[str, str]:
     # The board's interface names decisions even where the program makes none.
     paths = [C_KERNELS / "include/mubeta/decision.h"]
-    for folder in ("firmware", *(f"boards/{name}" for name in target.folders)):
+    for folder in (*_SHARED, *(f"boards/{name}" for name in target.folders)):
         paths += sorted(
             p for p in (C_KERNELS / folder).iterdir() if p.suffix in (".c", ".h", ".ld")
         )

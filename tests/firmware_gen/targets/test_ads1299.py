@@ -19,8 +19,9 @@ from tests.support.needs import need_tools
 from tests.support.stages import SANITIZE, STRICT
 
 STOPPED, STARTING, RUNNING, NO_CHIP = range(4)
-SOURCES = ["firmware/ads1299.c", "firmware/acquisition.c", "boards/desktop/ads1299_simulation.c"]
-INCLUDES = [f"-I{C_KERNELS / folder}" for folder in ("include", "firmware", "boards/desktop")]
+SOURCES = ["adc/ads1299.c", "device/acquisition.c", "boards/desktop/ads1299_simulation.c"]
+FOLDERS = ("include", "device", "adc", "boards/application", "boards/desktop")
+INCLUDES = [f"-I{C_KERNELS / folder}" for folder in FOLDERS]
 NOISE = np.random.default_rng(0).normal(0, 30_000, (200, 8))
 
 

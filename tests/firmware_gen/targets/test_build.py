@@ -64,7 +64,7 @@ def test_hex_and_bin_equal_those_of_objcopy(name, tmp_path):
     over_64_kb = (
         "const char pad[70000] = {1}; const char *p = pad; void firmware_main(void) { p++; }"
     )
-    build_firmware(PROGRAM, name, tmp_path, sources={"firmware/main.c": over_64_kb})
+    build_firmware(PROGRAM, name, tmp_path, sources={"boards/application/main.c": over_64_kb})
 
     def converted(*arguments):
         subprocess.run([objcopy, *arguments, "out"], cwd=tmp_path, check=True)

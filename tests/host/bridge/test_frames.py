@@ -66,7 +66,7 @@ def test_another_version_of_the_protocol_is_refused(payload):
 
 @pytest.mark.parametrize("name", ["Request", "Event", "Status", "Mode", "Adapt", "Area", "Adc"])
 def test_the_numbers_are_those_of_the_firmware(name):
-    headers = (C_KERNELS / "firmware" / file for file in ("protocol.h", "acquisition.h"))
+    headers = (C_KERNELS / "device" / file for file in ("protocol.h", "acquisition.h"))
     text = re.sub(r"/\*.*?\*/", "", "".join(path.read_text() for path in headers), flags=re.S)
     numbers = {}
     for body in re.findall(r"enum \{(.*?)\}", text, re.S):
