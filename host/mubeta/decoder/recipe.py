@@ -10,8 +10,8 @@ from sklearn.base import BaseEstimator
 
 from mubeta.classifiers import make_classifier
 from mubeta.decoder.channels import ChannelChoice
+from mubeta.decoder.methods import make_transformers
 from mubeta.decoder.settings import arguments, plain, tidied
-from mubeta.decoder.steps import make_steps
 from mubeta.recordings import read_text
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
@@ -142,7 +142,7 @@ def load_recipe(
         if key in tables and isinstance(value, dict):
             changes[key] = tables[key] | tidied(value)
     loaded = replace(loaded, **arguments(Recipe, changes, "the recipe"))
-    make_steps(loaded.mspca, loaded.features, loaded.rate, loaded.hop)
+    make_transformers(loaded.mspca, loaded.features, loaded.rate, loaded.hop)
     loaded.make_classifier(0)
     ChannelChoice.parse(loaded.channels)
     return loaded

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from mubeta.decoder.timeline import adc_counts, at_trials, owners, row_times, trial_rows
 from mubeta.recordings import Recording, Trials
 from mubeta_gen.native import run
-from mubeta_gen.program import IntArray, Program, Stage, Stream
+from mubeta_gen.program import FloatArray, IntArray, Program, Stage, Stream
+
+#: A stream that a later one has replaced is let go if it is larger than this.
+_LARGEST_KEPT_BYTES = 1 << 20
 
 
 @dataclass
@@ -13,13 +16,23 @@ class Streams:
     """A program's output for each recording, from start-up. Each is computed once."""
 
     program: Program
-    _known: dict[Recording, Stream] = field(default_factory=dict, repr=False)
+    #: For each recording, the output of so many stages.
+    _known: dict[Recording, dict[int, Stream]] = field(default_factory=dict, repr=False)
 
-    def of(self, recording: Recording) -> Stream:
-        if recording not in self._known:
-            counts = adc_counts(recording, self.program.source)
-            self._known[recording] = run(self.program.stages, counts)
-        return self._known[recording]
+    def of(self, recording: Recording, stages: int | None = None) -> Stream:
+        """The output of the first few `stages`, or of all."""
+        stages = len(self.program.stages) if stages is None else stages
+        known = self._known.setdefault(recording, {})
+        if stages not in known:
+            done = max((count for count in known if count < stages), default=0)
+            stream = known[done] if done else adc_counts(recording, self.program.source)
+            known[stages] = run(self.program.stages[done:stages], stream)
+            if stream.rows.nbytes > _LARGEST_KEPT_BYTES:
+                known.pop(done, None)
+        return known[stages]
+
+    def times(self, recording: Recording, stream: Stream) -> FloatArray:
+        return row_times(recording, stream, self.program.source.rate)
 
     def hops(self, trials: Trials, index: int) -> IntArray:
         """The rows that answer for the trials of one recording."""
@@ -36,12 +49,9 @@ class Streams:
 
     def owners(self, trials: Trials, index: int) -> IntArray:
         recording = trials.recordings[index]
-        times = row_times(recording, self.of(recording), self.program.source.rate)
-        return owners(trials, index, times)
+        return owners(trials, index, self.times(recording, self.of(recording)))
 
-    def then(self, stage: Stage, kept: IntArray | None = None) -> "Streams":
-        """With one more stage, of whose outputs only the `kept` are computed."""
-        program = Program((*self.program.stages, stage))
-        if kept is not None:
-            return Streams(program.pruned(kept)[0])
-        return Streams(program, {key: run([stage], rows) for key, rows in self._known.items()})
+    def then(self, *stages: Stage) -> "Streams":
+        """With more stages, which start from what has been computed already."""
+        known = {recording: dict(streams) for recording, streams in self._known.items()}
+        return Streams(Program((*self.program.stages, *stages)), known)

@@ -7,10 +7,12 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.model_selection import StratifiedKFold
 
-from mubeta.decoder.features import Features, fit_feature_chain
+from mubeta.decoder.channels import ChannelChoice
 from mubeta.decoder.model import Model
 from mubeta.decoder.notices import notices_muted
+from mubeta.decoder.pipeline import Pipeline
 from mubeta.decoder.recipe import Recipe, load_recipe
+from mubeta.decoder.steps import front_end, plan
 from mubeta.decoder.thresholds import HeldOut, fit_decision
 from mubeta.decoder.timeline import row_times, used_recordings
 from mubeta.recordings import Trials
@@ -30,7 +32,7 @@ class FittedFeatures:
     trials: Trials
     recipe: Recipe
     seed: int
-    features: Features
+    features: Pipeline
 
     def fit_classifier(self, name: str | None = None) -> "Trained":
         recipe = self.recipe.with_classifier(name)
@@ -52,13 +54,13 @@ class Trained:
     trials: Trials
     recipe: Recipe
     seed: int
-    features: Features
+    features: Pipeline
     estimator: BaseEstimator
 
     @property
     def on_device(self) -> bool:
         """False for a recipe that has a floating-point form only."""
-        return self.features.extractor.on_device
+        return self.features.on_device
 
     @cached_property
     def program(self) -> Program:
@@ -76,7 +78,7 @@ class Trained:
     @cached_property
     def model(self) -> Model:
         """The program with its decision stage. Setting that up takes three more fits."""
-        hop = self.features.extractor.front_end.hop_seconds
+        hop = self.features.hop_seconds
         scores = self.program.output
         decide, report = fit_decision(
             self.trials, self._held_out(), scores, hop, self.recipe.decision
@@ -139,7 +141,12 @@ class Trained:
 def fit_features(trials: Trials, recipe: Recipe | PathLike, seed: int = 0) -> FittedFeatures:
     trials.require_trainable(fewest=2)
     recipe = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
-    return FittedFeatures(trials, recipe, seed, fit_feature_chain(trials, recipe))
+    channels = ChannelChoice.parse(recipe.channels).resolve(trials, recipe.microvolts_per_count)
+    assert channels.names is not None
+    pipeline = front_end.start(trials, recipe, channels.names)
+    for step in plan(recipe, channels, pipeline):
+        pipeline = pipeline.then(step(pipeline))
+    return FittedFeatures(trials, recipe, seed, pipeline)
 
 
 def fit(trials: Trials, recipe: Recipe | PathLike, seed: int = 0) -> Trained:

@@ -178,7 +178,7 @@ def test_selection_removes_features_from_the_program():
         trained("wpd", classifier="lda", select="cfs"),
     )
     assert whole.program.stages[-1].source.width == 285
-    assert selected.program.stages[-3].output.width == len(selected.features.kept) < 40
+    assert selected.program.stages[-3].output.width == selected.features.port.width < 40
 
 
 def test_a_dead_channel_is_left_out_by_name(caplog):

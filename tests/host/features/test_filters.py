@@ -6,15 +6,15 @@ from scipy import signal
 from sklearn.linear_model import Ridge
 
 from mubeta.decoder import load_recipe
-from mubeta.decoder.front_end import fit_front_end
-from mubeta.decoder.timeline import adc_counts
+from mubeta.decoder.channels import ChannelChoice
+from mubeta.decoder.steps import front_end, plan
 from mubeta.features.covariance import common_spatial_patterns, covariances, tangent_filters
 from mubeta.features.filter_bank import LearntFilterBank
 from mubeta.features.filters import IirFilter, RateChange
 from mubeta.recordings import find_trials
 from mubeta_gen.native import run
 from mubeta_gen.program import Stream
-from tests.support.decoders import fists_and_feet, session
+from tests.support.decoders import MOTOR, fists_and_feet, session
 
 
 def decibels(actual, expected):
@@ -26,24 +26,31 @@ def trials(request):
     return fists_and_feet([6]) if request.param == "real" else find_trials(session())
 
 
+def fit_front_end(trials, recipe):
+    pipeline = front_end.start(trials, recipe, MOTOR)
+    for step in plan(recipe, ChannelChoice(MOTOR), pipeline):
+        pipeline = pipeline.then(step(pipeline))
+        if pipeline.port.dtype == "int16":
+            return pipeline
+    raise AssertionError("No step narrows to 16 bits.")
+
+
 @pytest.mark.parametrize("name", ["default", "csp-wpd", "wpd", "aar"])
 def test_the_integer_front_end_is_within_its_stated_error_of_scipy(trials, name):
-    front_end, _ = fit_front_end(trials, load_recipe(name, filter={"notch": 50}))
-    program, recording = front_end.program, trials.recordings[0]
-    actual = program.output.real(run(program.stages, adc_counts(recording, program.source)).rows)
-    assert decibels(actual.T, front_end.real_segments(recording)[0]) > (
-        50 if name == "default" else 55
-    )
+    pipeline = fit_front_end(trials, load_recipe(name, filter={"notch": 50}))
+    actual = pipeline.port.real(pipeline.streams.of(trials.recordings[0]).rows)
+    (expected,) = pipeline.twin(trials.recordings[0], np.arange(0))
+    assert decibels(actual.T, expected) > (50 if name == "default" else 55)
 
 
 def test_the_filter_bank_is_within_a_hundredth_of_a_bit_of_its_float_form(trials):
-    front_end, windows = fit_front_end(trials, load_recipe())
-    window = front_end.window.output
-    bank = LearntFilterBank(64).fit(window.real(windows), trials.label)
-    (stage,) = bank.lower(front_end.program.output, 224, 16)
+    pipeline = fit_front_end(trials, load_recipe())
+    windows, microvolts = pipeline.windows(), pipeline.real_windows()
+    bank = LearntFilterBank(64).fit(microvolts, trials.label)
+    (stage,) = bank.lower(pipeline.port, 224, 16)
     samples = Stream.of(np.hstack(windows).T, gaps=np.arange(len(windows)) * 224)
     actual = stage.output.real(run([stage], samples).rows)
-    np.testing.assert_allclose(actual, bank.transform(window.real(windows)), atol=0.01)
+    np.testing.assert_allclose(actual, bank.transform(microvolts), atol=0.01)
 
 
 @pytest.mark.parametrize("rate", [125, 160, 200, 250, 256, 500, 1000])

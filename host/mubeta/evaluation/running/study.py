@@ -100,7 +100,7 @@ def _run_fold(
     test, lap = trials[fold.test], _stopwatch()
     try:
         fitted = fit_features(trials[fold.train], recipes[0], seed)
-        on_device = fitted.features.extractor.on_device
+        on_device = fitted.features.on_device
         table = fitted.features.streams.at(test) if on_device else fitted.features.real(test)
     except InputError as error:
         return [str(error)] * len(recipes)

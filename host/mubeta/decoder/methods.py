@@ -21,10 +21,10 @@ _METHODS: dict[str, type] = {
 }
 
 
-def make_steps(
+def make_transformers(
     mspca: Mapping[str, Any] | None, features: Mapping[str, Any], rate: float, hop: float
 ) -> list[WindowStep | SlidingStep]:
-    """The unfitted steps for a recipe's [mspca] and [features] tables."""
+    """The unfitted transformers for a recipe's [mspca] and [features] tables."""
     table = dict(features)
     method = str(table.pop("method", "")).strip().lower()
     if method not in _METHODS:

@@ -1,0 +1,147 @@
+"""A decoder while it is being fitted: the stages so far, and the training trials as they see them.
+
+Training is one loop over steps. A `Step` looks at the pipeline so far and returns what it has
+`Fitted`; `Pipeline.then` appends that. So each step learns from the very integers that the device
+will give it.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mubeta.decoder.streams import Streams
+from mubeta.decoder.timeline import adc_counts, at_trials, frozen_outside, trial_rows
+from mubeta.recordings import Recording, Trials
+from mubeta_gen.native import run
+from mubeta_gen.program import FloatArray, IntArray, Port, Stage, Stream
+from mubeta_gen.program.signal.window import Window, window_ends
+
+#: One recording in floating point, in parts. Each is channels x samples of an unbroken stretch
+#: until a step works by the hop, and from then on a batch of hops.
+Parts = Iterable[FloatArray]
+
+
+class Hops(NamedTuple):
+    """The hops of one recording that the float twin must compute, and the device's flags there."""
+
+    numbers: IntArray
+    flags: IntArray
+
+
+Twin = Callable[[Parts, Hops], Parts]
+
+
+def each_part(function: Callable[[FloatArray], FloatArray]) -> Twin:
+    return lambda parts, hops: map(function, parts)
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """What a step adds: integer `stages`, and their floating-point `twin`.
+
+    With `kept`, only those outputs stay, and all work that they do not need is pruned.
+    """
+
+    stages: tuple[Stage, ...]
+    twin: Twin
+    kept: IntArray | None = None
+    on_device: bool = True
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The stages so far. Windows are `length` samples of the front end long, and `hop` apart."""
+
+    trials: Trials
+    #: The ADC counts of all channels that training started from, before any was pruned.
+    source: Port
+    length: int
+    hop: int
+    hop_seconds: float
+    streams: Streams
+    twins: tuple[Twin, ...] = ()
+    #: False once a step has had no integer form. Then only the twin goes on.
+    on_device: bool = True
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return self.streams.program.stages
+
+    @property
+    def port(self) -> Port:
+        return self.streams.program.output
+
+    def then(self, fitted: Fitted) -> Self:
+        streams = self.streams.then(*fitted.stages)
+        on_device = self.on_device and fitted.on_device
+        if fitted.kept is not None and on_device:
+            streams = Streams(streams.program.pruned(fitted.kept)[0])
+        return replace(self, streams=streams, twins=(*self.twins, fitted.twin), on_device=on_device)
+
+    def windows(self) -> IntArray:
+        """Trials x channels x samples: the very windows that the device would decide on."""
+        samples = self._stages_before(lambda stage: isinstance(stage, Window))
+        windows = at_trials(self.trials, lambda index: self._cut_windows(index, samples))
+        return run(self.stages[samples + 1 :], Stream.of(windows)).rows
+
+    def real_windows(self) -> FloatArray:
+        """The same in microvolts."""
+        return self.windows() * np.array(self.port.units)[:, None]
+
+    def training_stream(self, index: int) -> Stream:
+        """Every hop of one recording, with adaptation only to the time of the training trials."""
+        steady = self._stages_before(lambda stage: stage.adapts)
+        stream = self.streams.of(self.trials.recordings[index], steady)
+        owned = self.streams.owners(self.trials, index) >= 0
+        return run(self.stages[steady:], frozen_outside(stream, owned))
+
+    @cached_property
+    def rows(self) -> IntArray:
+        """Trials x features, at the hop that answers for each training trial."""
+        trials = self.trials
+        return at_trials(
+            trials, lambda i: self.training_stream(i).rows[self.streams.hops(trials, i)]
+        )
+
+    @property
+    def training(self) -> FloatArray:
+        """The same as real values."""
+        return self.port.real(self.rows) if self.on_device else self.real(self.trials)
+
+    def real(self, trials: Trials) -> FloatArray:
+        """Trials x features, in floating point from the ADC's counts on."""
+        return at_trials(trials, lambda index: self._real(trials, index))
+
+    def twin(self, recording: Recording, numbers: IntArray) -> Parts:
+        """All steps in floating point, for the hops of a recording that have these numbers."""
+        hops = Hops(numbers, self.streams.of(recording).flags[numbers])
+        counts = adc_counts(recording, self.source)
+        parts: Parts = (self.source.real(part.rows).T for part in counts.segments())
+        for twin in self.twins:
+            parts = twin(parts, hops)
+        return parts
+
+    def _real(self, trials: Trials, index: int) -> FloatArray:
+        recording, wanted = trials.recordings[index], self.streams.hops(trials, index)
+        remembers = any(stage.adapts for stage in self.stages)
+        numbers = np.arange(wanted.max() + 1) if remembers else wanted
+        rows = np.concatenate(list(self.twin(recording, numbers)))
+        return rows[wanted] if remembers else rows
+
+    def _stages_before(self, is_end: Callable[[Stage], bool]) -> int:
+        return next((i for i, stage in enumerate(self.stages) if is_end(stage)), len(self.stages))
+
+    def _cut_windows(self, index: int, stages: int) -> IntArray:
+        stream, ends, start = self.streams.of(self.trials.recordings[index], stages), [], 0
+        for segment in stream.segments():
+            ends.append(start + window_ends(len(segment), self.length, self.hop))
+            start += len(segment)
+        last = np.concatenate(ends)
+        last = last[trial_rows(self.trials, index, stream[last], self.source.rate)]
+        return stream.rows[last[:, None] + np.arange(1 - self.length, 1)].swapaxes(1, 2)
+
+
+Step = Callable[[Pipeline], Fitted]

@@ -1,0 +1,89 @@
+"""The steps from 16-bit samples to what the classifier reads."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from sklearn.preprocessing import StandardScaler
+
+from mubeta.decoder.pipeline import Fitted, Hops, Parts, Pipeline, each_part
+from mubeta.decoder.recipe import RecentreSettings
+from mubeta.decoder.timeline import used_recordings
+from mubeta.features.base import SlidingStep, WindowStep
+from mubeta.features.cfs import CorrelationSelector
+from mubeta.features.recentring import Recentring
+from mubeta_gen.program import Flag, Stream, require
+from mubeta_gen.program.features.scale import Scale
+from mubeta_gen.program.signal.replay import Replay
+from mubeta_gen.program.signal.window import Window
+
+_WINDOWS_AT_ONCE = 256
+
+
+def window(pipeline: Pipeline) -> Fitted:
+    length, hop = pipeline.length, pipeline.hop
+
+    def twin(segments: Parts, hops: Hops) -> Parts:
+        long_enough = (segment for segment in segments if segment.shape[1] >= length)
+        views = (sliding_window_view(segment, length, axis=1)[:, ::hop] for segment in long_enough)
+        windows = [window for view in views for window in view.swapaxes(0, 1)]
+        for start in range(0, len(hops.numbers), _WINDOWS_AT_ONCE):
+            yield np.array([windows[i] for i in hops.numbers[start : start + _WINDOWS_AT_ONCE]])
+
+    return Fitted((Window(pipeline.port, length, hop),), twin)
+
+
+def transform(transformer: WindowStep | SlidingStep, pipeline: Pipeline) -> Fitted:
+    trials, port, length, hop = pipeline.trials, pipeline.port, pipeline.length, pipeline.hop
+    transformer.fit(pipeline.real_windows(), np.array(trials.classes)[trials.label])
+    by_window = each_part(transformer.transform)
+    if getattr(transformer, "host_only", False):
+        return Fitted((), by_window, on_device=False)
+    if isinstance(transformer, WindowStep):
+        return Fitted(tuple(transformer.lower(port)), by_window)
+    if port.length > 1:
+        (sliding,) = transformer.lower(replace(port, length=1), length, hop)
+        return Fitted((Replay(port, sliding),), by_window)
+
+    def twin(segments: Parts, hops: Hops) -> Parts:
+        rows = [transformer.slide(s, length, hop) for s in segments if s.shape[1] >= length]
+        yield np.concatenate(rows)[hops.numbers]
+
+    return Fitted(tuple(transformer.lower(port, length, hop)), twin)
+
+
+def standardise(pipeline: Pipeline) -> Fitted:
+    if not pipeline.on_device:
+        return Fitted((), each_part(StandardScaler().fit(pipeline.training).transform))
+    scale = Scale.standardising(pipeline.port, pipeline.rows)
+    return Fitted((scale,), each_part(scale.real))
+
+
+def select(pipeline: Pipeline) -> Fitted:
+    kept = CorrelationSelector().fit(pipeline.training, pipeline.trials.label).get_support(True)
+    return Fitted((), each_part(lambda rows: rows[:, kept]), kept)
+
+
+def recentre(settings: RecentreSettings, pipeline: Pipeline) -> Fitted:
+    require(
+        pipeline.on_device,
+        "Features that run on the host only cannot be recentred. Drop [recentre].",
+    )
+    window_hops = max(pipeline.length // pipeline.hop, 1)
+    prior = max(round(settings.prior_seconds / pipeline.hop_seconds), window_hops)
+    memory = max(round(settings.memory_seconds / pipeline.hop_seconds), prior)
+    trials = pipeline.trials
+    every_hop = Stream.join([pipeline.training_stream(i) for i in used_recordings(trials)])
+    taught = every_hop.rows[every_hop.flags & (Flag.FROZEN | Flag.UNUSABLE) == 0]
+    recentring = Recentring.fit(
+        pipeline.training,
+        trials.label,
+        pipeline.port.real(taught if len(taught) else pipeline.rows),
+        settings.discount,
+        *(window_hops, prior, memory),
+    )
+
+    def twin(batches: Parts, hops: Hops) -> Parts:
+        yield recentring(np.concatenate(list(batches)), hops.flags)
+
+    return Fitted((recentring.lower(pipeline.port),), twin)

@@ -1,0 +1,90 @@
+"""The steps from ADC counts to 16-bit samples."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mubeta.decoder.channels import RAIL
+from mubeta.decoder.pipeline import Fitted, Pipeline, each_part
+from mubeta.decoder.recipe import Recipe, SpatialSettings
+from mubeta.decoder.streams import Streams
+from mubeta.decoder.timeline import used_recordings
+from mubeta.features.channel_selection import FisherChannels
+from mubeta.features.covariance import common_spatial_patterns
+from mubeta.features.filters import DcFilter, Filter, IirFilter, Mixer, RateChange
+from mubeta.recordings import Trials
+from mubeta_gen.errors import InputError
+from mubeta_gen.program import Port, Program
+from mubeta_gen.program.signal.input import Input
+from mubeta_gen.program.signal.narrow import Narrow
+
+_FLAT_SECONDS = 0.25
+_SHORTEST_WINDOW = 16
+_UNCHANGED = each_part(lambda samples: samples)
+
+
+def start(trials: Trials, recipe: Recipe, channels: tuple[str, ...]) -> Pipeline:
+    """The pipeline that only takes ADC counts and checks them, with the timetable of windows."""
+    rate = trials.recordings[used_recordings(trials)[0]].rate
+    change, inner = RateChange.design(rate, recipe.rate), inner_rate(recipe, rate)
+    # A trial's window is rounded to samples at both ends, and the decoder's must fit in it.
+    begin, end = trials.window
+    samples = round(end * rate) - round(begin * rate)
+    length = samples * change.up // change.down
+    if length < _SHORTEST_WINDOW:
+        raise InputError(
+            f"A window of {end - begin:g} s is only {length} samples at {inner:g} Hz, "
+            f"and at least {_SHORTEST_WINDOW} are needed. Use a longer --window."
+        )
+    hop = min(max(round(recipe.hop * inner), 1), length)
+    counts = Port.of("int32", channels, recipe.microvolts_per_count, rate=rate)
+    checks = Input(counts, RAIL, math.ceil(_FLAT_SECONDS * rate), samples)
+    return Pipeline(trials, counts, length, hop, hop / inner, Streams(Program((checks,))))
+
+
+def inner_rate(recipe: Recipe, rate: float) -> float:
+    """Hz after the rate change."""
+    change = RateChange.design(rate, recipe.rate)
+    return rate * change.up / change.down
+
+
+def fixed_filters(recipe: Recipe, rate: float) -> Iterator[Filter]:
+    """The filters that follow from the recipe alone."""
+    settings, change = recipe.filter, RateChange.design(rate, recipe.rate)
+    yield DcFilter.design(rate)
+    if settings.notch:
+        yield IirFilter.notch(settings.notch, rate)
+    if change.up != change.down:
+        yield change
+    if settings.band:
+        inner = inner_rate(recipe, rate)
+        yield IirFilter.band_pass(settings.band, settings.order, settings.design, inner)
+
+
+def fixed_filter(design: Filter, pipeline: Pipeline) -> Fitted:
+    return Fitted((design.lower(pipeline.port),), each_part(design))
+
+
+def best_channels(count: int, pipeline: Pipeline) -> Fitted:
+    kept = FisherChannels(count).fit(pipeline.windows(), pipeline.trials.label).get_support(True)
+    return Fitted((), each_part(lambda samples: samples[kept]), kept)
+
+
+def spatial_patterns(settings: SpatialSettings, pipeline: Pipeline) -> Fitted:
+    if pipeline.port.width < settings.min_channels:
+        return Fitted((), _UNCHANGED)
+    matrix = common_spatial_patterns(
+        pipeline.real_windows(), pipeline.trials.label, settings.components, settings.shrinkage
+    )
+    names = tuple(f"CSP{number + 1}" for number in range(len(matrix)))
+    return fixed_filter(Mixer(matrix, names), pipeline)
+
+
+def narrow(headroom: float, artefact: float, pipeline: Pipeline) -> Fitted:
+    """Both limits are multiples of a channel's median rms over the trials."""
+    rms = np.sqrt(np.mean(np.square(pipeline.windows(), dtype=float), axis=2))
+    median_rms = np.median(rms, axis=0)
+    shift = max(math.ceil(math.log2(max(median_rms.max(), 1) * headroom / 2**15)), 0)
+    limits = np.ceil(artefact * median_rms / 2**shift).clip(1, 2**15 - 1).astype(np.int16)
+    return Fitted((Narrow(pipeline.port, shift, limits, pipeline.length),), _UNCHANGED)
