@@ -11,7 +11,8 @@ extern "C" {
 
 typedef struct {
     uint16_t channels;
-    int32_t rail;  /* a count this far from zero is railed */
+    /* A count at or beyond either rail is railed. Both lie within 24 bits. */
+    int32_t low_rail, high_rail;
     int32_t still; /* a channel is flat once it has repeated a value so many times */
     int32_t hold;  /* samples for which either keeps its flag raised */
 } mubeta_input_config;

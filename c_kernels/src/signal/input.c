@@ -18,14 +18,14 @@ bool mubeta_input(const void *config, mubeta_io *io) {
     const mubeta_input_config *input = config;
     const int32_t *in = io->input;
     const int32_t *const end = in + input->channels;
-    const int32_t rail = input->rail;
+    const int32_t low_rail = input->low_rail, high_rail = input->high_rail;
     int32_t *out = io->output;
     input_state *state = io->state;
     bool railed = false, flat = false;
 
     for (channel_state *channel = state->channels; in != end; channel++) {
         int32_t count = *in++;
-        if (count >= rail || count <= -rail) {
+        if (count >= high_rail || count <= low_rail) {
             railed = true;
             count = count > COUNT_MAX ? COUNT_MAX : count < -COUNT_MAX ? -COUNT_MAX - 1 : count;
         }

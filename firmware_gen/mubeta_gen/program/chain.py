@@ -59,7 +59,7 @@ class Program(Record):
     @cached_property
     def hash(self) -> str:
         """Identifies the program, names included, as 16 hexadecimal digits."""
-        text = json.dumps(encode(self, {}), sort_keys=True)
+        text = json.dumps(encode(self, {}, for_hash=True), sort_keys=True)
         return hashlib.sha256(text.encode()).digest()[:HASH_BYTES].hex()
 
     def trace(self, stream: Stream) -> list[Stream]:

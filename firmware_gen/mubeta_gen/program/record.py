@@ -12,6 +12,10 @@ import numpy as np
 
 from mubeta_gen.errors import InputError
 
+#: The metadata of a field that is left out while it has its default, so that older models keep
+#: their hashes. With `compare=False` as well, it is a note: stored, but never hashed.
+OPTIONAL = {"optional": True}
+
 _RECORDS: dict[str, type["Record"]] = {}
 
 
@@ -34,12 +38,13 @@ class Record:
             _RECORDS[cls.kind] = cls
 
 
-def encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
+def encode(value: Any, arrays: dict[str, np.ndarray], *, for_hash: bool = False) -> Any:
     """Turn a value into JSON data, moving its arrays into `arrays` under their content's hash."""
     if isinstance(value, Record) and dataclasses.is_dataclass(value):
-        fields = dataclasses.fields(value)
         return {"kind": value.kind} | {
-            field.name: encode(getattr(value, field.name), arrays) for field in fields
+            field.name: encode(getattr(value, field.name), arrays, for_hash=for_hash)
+            for field in dataclasses.fields(value)
+            if not _is_left_out(field, getattr(value, field.name), for_hash)
         }
     if isinstance(value, np.ndarray):
         array = np.ascontiguousarray(value, value.dtype.newbyteorder("<"))
@@ -48,8 +53,15 @@ def encode(value: Any, arrays: dict[str, np.ndarray]) -> Any:
         arrays[name] = array
         return {"array": name}
     if isinstance(value, tuple | list):
-        return [encode(item, arrays) for item in value]
+        return [encode(item, arrays, for_hash=for_hash) for item in value]
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _is_left_out(field: dataclasses.Field[Any], value: Any, for_hash: bool) -> bool:
+    if not field.metadata.get("optional"):
+        return False
+    is_default = not isinstance(value, np.ndarray) and value == field.default
+    return is_default or (for_hash and not field.compare)
 
 
 def decode(data: Any, arrays: Mapping[str, np.ndarray]) -> Any:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntFlag
 from itertools import pairwise
 from typing import Any, Self
@@ -10,7 +10,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mubeta_gen.program.record import Record, require
+from mubeta_gen.program.converter import MOST_INPUTS, Converter
+from mubeta_gen.program.record import OPTIONAL, Record, require
 
 IntArray = NDArray[np.integer[Any]]
 FloatArray = NDArray[np.floating[Any]]
@@ -34,6 +35,9 @@ class Port(Record):
 
     `units` gives, for each name, the real value of one integer step. `rate` is the sampling rate
     in Hz of the signal that the row is taken from, or 0 where there is none.
+
+    A row of ADC counts may name its `adc`, and list in `recorded_channels` all the channels of the
+    recording that it was trained on, in that recording's order.
     """
 
     kind = "port"
@@ -43,6 +47,8 @@ class Port(Record):
     units: tuple[float, ...]
     length: int = 1
     rate: float = 0.0
+    adc: Converter | None = field(default=None, metadata=OPTIONAL)
+    recorded_channels: tuple[str, ...] = field(default=(), compare=False, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         require(self.dtype in ("int16", "int32"), f"A row cannot hold {self.dtype}.")
@@ -55,6 +61,32 @@ class Port(Record):
     ) -> Self:
         """A port whose values all have one unit."""
         return cls(dtype, tuple(map(str, names)), (float(unit),) * len(names), length, float(rate))
+
+    @classmethod
+    def of_counts(
+        cls, adc: Converter, names: Sequence[str], rate: float, recorded: Sequence[str] = ()
+    ) -> Self:
+        """The rows that a converter gives. `recorded` becomes `recorded_channels`."""
+        port = cls.of("int32", names, adc.microvolts_per_count, rate=rate)
+        return replace(port, adc=adc, recorded_channels=tuple(map(str, recorded)))
+
+    @property
+    def converter(self) -> Converter:
+        """Where these counts come from. A port that names no converter means an ADS1299."""
+        return self.adc or Converter.ads1299_with_unit(self.units[0])
+
+    @property
+    def adc_inputs(self) -> dict[str, int]:
+        """Each channel's input on the converter, counted from 1.
+
+        A channel keeps its place in the recording, so that leaving one out does not move the
+        others. A recording with more channels than a converter has inputs was made on another
+        amplifier and says nothing of the wiring, so then the channels follow each other.
+        """
+        order = self.recorded_channels
+        if len(order) > MOST_INPUTS or not set(self.names) <= set(order):
+            order = self.names
+        return {name: order.index(name) + 1 for name in self.names}
 
     @property
     def width(self) -> int:

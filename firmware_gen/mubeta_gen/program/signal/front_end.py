@@ -19,7 +19,8 @@ def require_row(source: Port, dtype: str) -> None:
 
 def rescaled(port: Port, factor: float) -> Port:
     """The port with steps that are worth `factor` times as much."""
-    return replace(port, units=tuple(unit * factor for unit in port.units))
+    units = tuple(unit * factor for unit in port.units)
+    return replace(port, units=units, adc=None, recorded_channels=())
 
 
 def hold_flag(flags: IntArray, seen: np.ndarray, hold: int, flag: Flag) -> None:

@@ -15,18 +15,27 @@ FULL_SCALE = 1 << COUNT_BITS - 1
 
 @dataclass(frozen=True, eq=False)
 class Input(ChannelwiseStage):
-    """Clips to 24 bits, and flags railed and flat channels. The fields are those of input.h."""
+    """Clips to 24 bits, and flags railed and flat channels.
+
+    The rails lie at `rail` on either side of 0, or with None where the source's converter has them.
+    The other fields are those of input.h.
+    """
 
     kind = name = "input"
 
-    rail: int
+    rail: int | None
     still: int
     hold: int
 
     def __post_init__(self) -> None:
         require_row(self.source, "int32")
-        counts = (self.rail, self.still, self.hold)
-        require(all(0 < count < FULL_SCALE for count in counts), "An input limit is out of range.")
+        counts = (1 if self.rail is None else self.rail, self.still, self.hold)
+        in_range = all(0 < count < FULL_SCALE and count % 1 == 0 for count in counts)
+        require(in_range, "An input limit is out of range.")
+
+    @property
+    def rails(self) -> tuple[int, int]:
+        return self.source.converter.rails if self.rail is None else (-self.rail, self.rail)
 
     @property
     def state_bytes(self) -> int:
@@ -36,7 +45,8 @@ class Input(ChannelwiseStage):
         return Struct(
             "mubeta_input_config",
             channels=self.source.width,
-            rail=self.rail,
+            low_rail=self.rails[0],
+            high_rail=self.rails[1],
             still=self.still,
             hold=self.hold,
         )
@@ -46,6 +56,7 @@ class Input(ChannelwiseStage):
         time = np.arange(len(rows))[:, None]
         changed = np.diff(counts, axis=0, prepend=0) != 0
         repeats = time - np.maximum.accumulate(np.where(changed, time, -1))
-        hold_flag(flags, np.abs(rows) >= self.rail, self.hold, Flag.RAILED)
+        low, high = self.rails
+        hold_flag(flags, (rows <= low) | (rows >= high), self.hold, Flag.RAILED)
         hold_flag(flags, repeats >= self.still, self.hold, Flag.FLAT)
         return counts
