@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from mubeta_gen.emit.sources import DEFAULT_PREFIX, Optimize, c_sources, template_values
 from mubeta_gen.emit.text import render
-from mubeta_gen.files import PathLike, write_atomically, write_tree
+from mubeta_gen.files import PathLike, write_tree
 from mubeta_gen.program import Program, require
 
 Format = Literal["cmake", "arduino", "platformio", "zephyr"]
@@ -96,11 +96,8 @@ def _replace_export(folder: Path, files: _Files, force: bool) -> list[Path]:
         f"The export would overwrite your own {', '.join(foreign)} in {folder}. "
         "Choose another folder, or use --force.",
     )
-    written = write_tree(folder, files)
-    for name in ours - files.keys():
-        (folder / name).unlink()
-    write_atomically(folder / _LEDGER, json.dumps(digests, indent=1) + "\n")
-    return written
+    ledger = {_LEDGER: json.dumps(digests, indent=1) + "\n"}
+    return write_tree(folder, files | ledger, remove=ours - files.keys())[:-1]
 
 
 def _untouched(folder: Path) -> set[str]:

@@ -3,12 +3,13 @@
 import csv
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mubeta.cli.output import printable
-from mubeta_gen.errors import InputError
+from mubeta_gen.files import open_output
+from mubeta_gen.guard import writing_errors
 
 if TYPE_CHECKING:
     from mubeta.bridge import Decision
@@ -18,12 +19,11 @@ STANDARD_OUTPUT = Path("-")
 
 @contextmanager
 def csv_lines(path: Path, classes: Sequence[str]) -> Iterator[Callable[["Decision"], None]]:
-    with _file_errors(path):
-        file = sys.stdout if path == STANDARD_OUTPUT else path.open("w", encoding="utf-8")
+    file = sys.stdout if path == STANDARD_OUTPUT else open_output(path)
     writer = csv.writer(file, lineterminator="\n")
 
     def write(row: Sequence[str]) -> None:
-        with _file_errors(path):
+        with nullcontext() if path == STANDARD_OUTPUT else writing_errors(path):
             writer.writerow(map(printable, row))
             file.flush()
 
@@ -33,7 +33,7 @@ def csv_lines(path: Path, classes: Sequence[str]) -> Iterator[Callable[["Decisio
         yield lambda decision: write(_row(decision))
     finally:
         if path != STANDARD_OUTPUT:
-            with _file_errors(path):
+            with writing_errors(path):
                 file.close()
 
 
@@ -51,13 +51,3 @@ def _row(decision: "Decision") -> list[str]:
 def _text(name: str | None) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return f"'{name}" if name and name[0] in "=+-@" else name or ""
-
-
-@contextmanager
-def _file_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error

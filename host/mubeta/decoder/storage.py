@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from mubeta_gen.errors import InputError
-from mubeta_gen.files import PathLike, write_atomically
+from mubeta_gen.files import Kind, PathLike, write_atomically
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 1 << 30
@@ -33,7 +33,7 @@ def write_archive(
             entry = zipfile.ZipInfo(name)
             entry.create_system = 0
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
-    return write_atomically(path, content.getvalue())
+    return write_atomically(path, content.getvalue(), Kind.MODEL)
 
 
 def read_archive(path: PathLike) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

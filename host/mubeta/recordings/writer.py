@@ -1,5 +1,6 @@
 """Writes BrainVision files. Their samples and markers only ever grow, so a kill loses nothing."""
 
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from mubeta.recordings.limits import check_rate
 from mubeta.recordings.recording import Recording
 from mubeta_gen.errors import InputError
-from mubeta_gen.files import PathLike, write_atomically
+from mubeta_gen.files import Kind, PathLike, write_tree
 
 _HEADER = """Brain Vision Data Exchange Header File Version 1.0
 
@@ -50,11 +51,9 @@ class RecordingWriter:
     def __init__(
         self, path: PathLike, rate: float, channels: Sequence[str], *, overwrite: bool = False
     ) -> None:
-        path = Path(path)
-        if path.is_dir() or path.suffix not in ("", ".vhdr"):
-            raise InputError(f"Cannot write {path}. Give a BrainVision name, such as session.vhdr.")
+        path = _header_path(path)
         check_rate(rate, path.name)
-        self.path, self.samples = path.with_suffix(".vhdr"), 0
+        self.path, self.samples = path, 0
         self._rate, self._width, self._markers = float(rate), len(channels), 0
         for part in map(path.with_suffix, (".vhdr", ".vmrk", ".eeg")):
             if part.exists() and not overwrite:
@@ -66,9 +65,9 @@ class RecordingWriter:
             interval=1e6 / self._rate,
             channels="\n".join(lines),
         )
-        write_atomically(path.with_suffix(".eeg"), b"")
-        write_atomically(path.with_suffix(".vmrk"), _MARKERS.format(stem=path.stem))
-        write_atomically(self.path, header)
+        parts = {".eeg": "", ".vmrk": _MARKERS.format(stem=path.stem), ".vhdr": header}
+        named = {path.stem + suffix: text for suffix, text in parts.items()}
+        write_tree(path.parent, named, kind=Kind.RECORDING)
         self.gap()
 
     def __enter__(self) -> Self:
@@ -111,14 +110,26 @@ class RecordingWriter:
 
 def write_recording(recording: Recording, path: PathLike) -> Path:
     """Save a recording as BrainVision files, and return the path of the `.vhdr`."""
-    writer = RecordingWriter(path, recording.rate, recording.channels, overwrite=True)
-    for start, stop in recording.segments():
-        if start:
-            writer.gap()
-        writer.append(recording.signal[:, start:stop])
-    for event in recording.events:
-        writer.mark(event.label, event.duration, event.sample)
-    return writer.path
+    path = _header_path(path)
+    # Written elsewhere first, so that a failure leaves an earlier recording of this name whole.
+    with tempfile.TemporaryDirectory(prefix="mubeta-") as folder:
+        writer = RecordingWriter(Path(folder, path.name), recording.rate, recording.channels)
+        for start, stop in recording.segments():
+            if start:
+                writer.gap()
+            writer.append(recording.signal[:, start:stop])
+        for event in recording.events:
+            writer.mark(event.label, event.duration, event.sample)
+        parts = {part.name: part.read_bytes() for part in sorted(Path(folder).iterdir())}
+    write_tree(path.parent, parts, kind=Kind.RECORDING)
+    return path
+
+
+def _header_path(path: PathLike) -> Path:
+    path = Path(path)
+    if path.is_dir() or path.suffix not in ("", ".vhdr"):
+        raise InputError(f"Cannot write {path}. Give a BrainVision name, such as session.vhdr.")
+    return path.with_suffix(".vhdr")
 
 
 def _field(text: str) -> str:

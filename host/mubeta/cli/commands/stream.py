@@ -1,5 +1,4 @@
 import logging
-import os
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -16,7 +15,8 @@ from mubeta.cli.options import ModelFile
 from mubeta.cli.output import print_json
 from mubeta.cli.reading import Reading
 from mubeta_gen.errors import DeviceError, InputError
-from mubeta_gen.files import write_atomically
+from mubeta_gen.files import Kind, write_atomically
+from mubeta_gen.interrupts import uninterrupted
 
 if TYPE_CHECKING:
     from mubeta.bridge import Decision, Device, LiveDecoder, Source
@@ -72,8 +72,6 @@ class Adaptation:
     ] = None
 
     def apply(self, stack: ExitStack, decoder: "LiveDecoder") -> None:
-        if self.save:
-            _require_writable(self.save)
         if self.reset:
             decoder.reset_adaptation()
         if self.restore:
@@ -89,14 +87,8 @@ class Adaptation:
             if self.save and isinstance(error, DeviceError | InputError):
                 _log.warning("The adaptation was not saved, since the run failed.")
             elif self.save:
-                write_atomically(self.save, decoder.save_adaptation())
-
-
-def _require_writable(path: Path) -> None:
-    """Better learnt now than at the end of a long session."""
-    folder = next(each for each in path.absolute().parents if os.path.lexists(each))
-    if path.is_dir() or not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(f"Cannot write {path}. Give a file's name in a folder of your own.")
+                with uninterrupted():
+                    write_atomically(self.save, decoder.save_adaptation(), Kind.ADAPTATION)
 
 
 def command(
