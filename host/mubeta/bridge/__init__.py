@@ -6,6 +6,7 @@ from mubeta.bridge.device import Device, connect, emulate, run_firmware
 from mubeta.bridge.headset import headset_source
 from mubeta.bridge.live import LiveDecoder
 from mubeta.bridge.lsl import lsl_outlet, lsl_source
+from mubeta.bridge.ports.listing import FoundPort, list_ports
 from mubeta.bridge.power import PowerEstimate, estimate_power
 from mubeta.bridge.profile import Profile, profile_program
 from mubeta.bridge.sources import Block, Source
@@ -15,6 +16,7 @@ __all__ = [
     "Block",
     "Decision",
     "Device",
+    "FoundPort",
     "LiveDecoder",
     "PowerEstimate",
     "Profile",
@@ -25,6 +27,7 @@ __all__ = [
     "emulate",
     "estimate_power",
     "headset_source",
+    "list_ports",
     "lsl_outlet",
     "lsl_source",
     "profile_program",

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mubeta.bridge.link import Link, LinkLostError
+from mubeta.bridge.ports import is_wireless
 from mubeta.bridge.protocol import CHUNK_BYTES, Adapt, Area, Mode, Request, feed_payloads
 from mubeta_gen.emit import Optimize
 from mubeta_gen.errors import DeviceError
@@ -19,6 +20,7 @@ from mubeta_gen.targets import Firmware, build_firmware, launch
 from mubeta_gen.targets.catalog import BAUD
 
 _PORT_SECONDS = 10.0
+_RADIO_SECONDS = 30.0  # a system can take 10 s to notice a drop, and as long to connect again
 _EMULATOR_SECONDS = 60.0  # it may share a core with much else
 _EMULATOR_BAUD = 115_200  # a pseudo-terminal has no speed, and may refuse an unusual one
 _RECONNECT_PAUSE_SECONDS = 0.2
@@ -125,8 +127,11 @@ class Device:
 
 
 @contextmanager
-def connect(port: str, timeout: float = _PORT_SECONDS, *, baud: int = BAUD) -> Iterator[Device]:
-    """The device on a serial port or pyserial URL. Afterwards it goes back to its own ADC."""
+def connect(port: str, timeout: float | None = None, *, baud: int = BAUD) -> Iterator[Device]:
+    """The device on a serial port, a pyserial URL or `ble://NAME`. Afterwards it goes back to its
+    own ADC. It may be silent for `timeout` seconds: by default 10, or 30 over Bluetooth."""
+    if timeout is None:
+        timeout = _RADIO_SECONDS if is_wireless(port) else _PORT_SECONDS
     link = Link(port, timeout, baud)
     try:
         device = Device(link)

@@ -8,9 +8,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-import serial
-
 from mubeta.bridge.frames import NUMBERS, Frame, Health, Receiver
+from mubeta.bridge.ports import OpenPort, RadioError, is_wireless, open_port
 from mubeta.bridge.protocol import Event, Greeting, Request, Status
 from mubeta_gen.errors import DeviceError, InputError
 
@@ -32,7 +31,7 @@ class Link:
         self.health = Health()
         self._events: list[Frame] = []
         self._receiver = Receiver(self.health)
-        self._serial: serial.SerialBase | None = None
+        self._serial: OpenPort | None = None
         self._session = self._number = 0
         self._greeted = False
         self._reply: tuple[int, bytes] | None = None
@@ -42,13 +41,11 @@ class Link:
         self.close()
         try:
             with self._port_errors():
-                self._serial = serial.serial_for_url(
-                    self.port,
-                    self._baud,
-                    timeout=_POLL_SECONDS,
-                    write_timeout=self.timeout,
-                    exclusive=True,
+                self._serial = open_port(
+                    self.port, self._baud, _POLL_SECONDS, self.timeout, self._count_reconnection
                 )
+        except InputError:
+            raise
         except ValueError as error:
             raise InputError(f"Cannot use {self.port} as a port: {error}.") from error
         damaged = self.health.damaged
@@ -104,8 +101,9 @@ class Link:
             if self._reply is not None:
                 return self._reply
             if time.monotonic() > deadline:
+                way = "that it is in range" if is_wireless(self.port) else "the cable"
                 raise LinkLostError(
-                    f"No answer on {self.port} for {self.timeout:g} s. Check the cable and the "
+                    f"No answer on {self.port} for {self.timeout:g} s. Check {way} and the "
                     "port's name, and that the board runs mubeta's firmware."
                 )
             self.health.retries += self._greeted
@@ -139,10 +137,15 @@ class Link:
             if number == self._number:
                 self._reply = status, frame.payload[_REPLY.size :]
 
+    def _count_reconnection(self) -> None:
+        self.health.reconnections += 1
+
     @contextmanager
     def _port_errors(self) -> Iterator[None]:
         try:
             yield
+        except RadioError as error:
+            raise LinkLostError(str(error)) from error
         except OSError as error:
             cause = os.strerror(error.errno) if error.errno else error
             remedy = "Check its name and its cable, and that no other program has it open"

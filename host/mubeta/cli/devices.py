@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 Port = Annotated[
     str | None,
-    typer.Option(metavar="PORT", help="A flashed board's serial port, or a pyserial URL."),
+    typer.Option(metavar="PORT", help="A serial port or ble://NAME: see `mubeta ports`."),
 ]
 
 
