@@ -55,7 +55,7 @@ def check_folder(folder: Path, output: Path | None = None) -> None:
     with writing_errors(output or folder):
         nearest = next(p for p in (folder, *folder.absolute().parents) if os.path.lexists(p))
         if not nearest.is_dir():
-            raise _refusal(output or folder, f"{nearest} is a file, where a folder should be")
+            raise _refusal(output or folder, "a file stands where its folder should be")
         if not os.access(nearest, os.W_OK):
             raise _refusal(output or folder, f"you may not write in {nearest}")
 

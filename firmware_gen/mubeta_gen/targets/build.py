@@ -62,9 +62,11 @@ def build_firmware(
     optimize: Optimize = "size",
     wiring: Wiring | None = None,
     sources: Mapping[str, str] | None = None,
+    beside: Mapping[str, str] | None = None,
 ) -> Firmware:
     """Builds into `folder`. `sources` replaces or adds C files, by their paths in `c_sources`, or
-    as `device/NAME`, `adc/NAME` and `boards/FOLDER/NAME`."""
+    as `device/NAME`, `adc/NAME` and `boards/FOLDER/NAME`. `beside` adds files to the folder.
+    All are written, or none."""
     target, wiring = find_target(target), wiring or Wiring()
     config = config_header(program, target, wiring)
     memory.refuse_oversize(program, target)
@@ -81,12 +83,9 @@ def build_firmware(
             raise
         whole, decoder = memory.measure([image]), memory.measure(build.decoder_alone(objects))
         images = build.images(image, objects)
-    written = tuple(write_tree(folder, images))
-    if target.uf2_family and "firmware.uf2" not in images:
-        Path(folder, "firmware.uf2").unlink(missing_ok=True)  # an earlier model's
-    if target.is_native:
-        mode = written[0].stat().st_mode
-        written[0].chmod(mode | (mode & 0o444) >> 2)  # whoever may read it may run it
+    stale = {"firmware.uf2"} - images.keys() if target.uf2_family else ()  # an earlier model's
+    outputs: dict[str, bytes | str] = {**images, **(beside or {})}
+    written = tuple(write_tree(folder, outputs, remove=stale, executable=["firmware"]))
     obstacle = find_obstacle(program.source)
     return Firmware(
         program,

@@ -11,7 +11,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         # Imported here, so that Ctrl-C is quiet during start-up too.
         from mubeta.cli.app import run
+        from mubeta_gen.interrupts import ending_like_ctrl_c
 
-        run(arguments)
+        with ending_like_ctrl_c():
+            run(arguments)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)

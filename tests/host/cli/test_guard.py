@@ -27,7 +27,7 @@ OUTPUTS = [
     ("compare", "eeg.vhdr", "--results"),
     ("compare", "eeg.vhdr", "--plot"),
     ("train", "eeg.vhdr", "-o"),
-    ("record", "--target", "desktop", "-o"),
+    ("record", "--target", "desktop", "--trials", "1", "--channels", "C3", "-o"),
     ("export", "m.mubeta", "-o"),
     ("build", "m.mubeta", "--target", "desktop", "-o"),
     ("demo", "-o"),

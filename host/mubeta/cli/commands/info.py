@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from mubeta.cli.guard import PICTURES
 from mubeta.cli.options import AsJson
 from mubeta.cli.output import print_json, say, show_table
 from mubeta.cli.reading import Cues, Reading, split_names
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 _log = logging.getLogger(__name__)
 
 _MOST_GAPS_SHOWN = 5
-_PICTURES = ".png", ".svg", ".pdf", ".jpg", ".jpeg"
 
 
 def command(
@@ -44,7 +44,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show what is in a recording, and the quality of its signal; or describe a model."""
-    pictures = [path for path in files or () if plot and path.suffix.lower() in _PICTURES]
+    pictures = [path for path in files or () if plot and path.suffix.lower() in PICTURES]
     paths = [path for path in files or () if path not in pictures[:1]]
     if any(path.suffix.lower() == ".mubeta" for path in paths):
         if len(paths) > 1 or plot:
