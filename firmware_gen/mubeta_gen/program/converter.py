@@ -219,7 +219,7 @@ class Converter(Record):
             Of the same shape.
         """
         counts = np.rint(np.asarray(microvolts, float) / self.microvolts_per_count) + self.zero
-        return counts.clip(*self.span).astype(np.int32)
+        return counts.clip(*self.span).astype(np.int32, order="C")
 
     def microvolts(self, counts: ArrayLike) -> NDArray[np.float64]:
         """The inverse of `counts`.

@@ -13,6 +13,7 @@ from mubeta.bridge.protocol import Mode
 from mubeta.bridge.replay import Cues, replay_source
 from mubeta.bridge.sources import Source
 from mubeta.decoder import Model
+from mubeta.decoder.sampling import as_sampled
 from mubeta.recordings import Recording
 from mubeta_gen.native import Runner
 from mubeta_gen.program import Stream, require
@@ -38,7 +39,7 @@ class LiveDecoder:
         self.model, self.device = model, device
         self._cues: Cues | None = None
         if isinstance(source, Recording):
-            recording = source.pick(model.channels).resampled(model.rate)
+            recording = as_sampled(source, model.program.source)
             source, self._cues = replay_source(recording, speed), Cues(recording, model)
         self._engine: HostEngine | DeviceEngine
         if source is None:
@@ -50,7 +51,7 @@ class LiveDecoder:
         require(
             math.isclose(source.rate, model.rate, rel_tol=_RATE_TOLERANCE),
             f"{source.name} runs at {source.rate:g} Hz, and the model at {model.rate:g} Hz. "
-            "Train on a recording from this source: `mubeta record` makes one.",
+            f"Train on a recording from this source, or with --device-rate {source.rate:g}.",
         )
         self._decisions = self._fed(source.pick(model.channels))
         program = model.program
@@ -90,7 +91,7 @@ class LiveDecoder:
     def _fed(self, source: Source) -> Iterator[Decision]:
         model = self.model
         for block in source.finite_blocks():
-            counts = model.samples(Recording(block.signal, model.rate, model.channels))
+            counts = Stream.of(model.converter.counts(block.signal.T))
             flags = counts.flags * block.after_gap
             for output in self._engine.decode(
                 Stream(counts.rows, flags, counts.frames + block.start)

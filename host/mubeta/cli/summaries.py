@@ -20,7 +20,7 @@ def show_model(model: "Model") -> None:
     decided = f"{facts['trials_decided']:.0%}"
     rows = {
         "Model": f"{model.hash}: recipe {facts['recipe']}, classifier {facts['classifier']}",
-        "Input": f"{', '.join(model.channels)} at {model.rate:g} Hz",
+        "Input": f"{', '.join(model.channels)} at {model.rate:g} Hz, from {model.converter}",
         "Trials": ", ".join(f"{name} ({count})" for name, count in facts["events"].items()),
         "Window": f"{start:g} to {stop:g} s after the cue; {counted(facts['features'], 'feature')}",
         "Stages": " > ".join(facts["stages"]),

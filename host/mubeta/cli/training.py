@@ -33,6 +33,19 @@ class Training:
         float | None,
         typer.Option(metavar="PER_MINUTE", help="Sets the confidence that a decision needs."),
     ] = None
+    adc: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CONVERTER",
+            help="The headset's converter: ads1299 (at gain 24), ads1299:gain=12, "
+            "analog:bits=12,microvolts=0.8 or analog:bits=12,volts=3.3,gain=1000. An analog input "
+            "may add signed and rails=100..4000.",
+        ),
+    ] = None
+    device_rate: Annotated[
+        float | None,
+        typer.Option(metavar="HZ", help="The headset's sampling rate, if the recordings' differs."),
+    ] = None
     seed: Seed = 0
 
     def load(self) -> "Recipe":
@@ -46,5 +59,7 @@ class Training:
             channels=self.channels,
             select=self.select,
             mspca=self.mspca,
+            adc=self.adc,
+            device_rate=self.device_rate,
             decision={} if wanted is None else threshold,
         )

@@ -7,17 +7,17 @@ from typing import Self
 
 import numpy as np
 
+from mubeta.decoder.sampling import coupled
 from mubeta.decoder.timeline import used_recordings
 from mubeta.features.channel_selection import MOTOR18
 from mubeta.recordings import Recording, Trials, match_channels
 from mubeta.recordings.channels import candidates
 from mubeta.recordings.messages import listed
 from mubeta_gen.errors import InputError
-from mubeta_gen.program.signal.input import FULL_SCALE
+from mubeta_gen.program import Converter
 
 _log = logging.getLogger(__name__)
 
-RAIL = round(0.99 * FULL_SCALE)
 #: As many as one ADS1299 has inputs.
 _WEARABLE = ("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4")
 _FEWEST_MOTOR_SITES = 2
@@ -44,7 +44,7 @@ class ChannelChoice:
         names = tuple(name.strip() for name in channels.split(",") if name.strip())
         return named.get(channels.strip().lower(), cls(names))
 
-    def resolve(self, trials: Trials, microvolts_per_count: float) -> "ChannelChoice":
+    def resolve(self, trials: Trials, converter: Converter) -> "ChannelChoice":
         """The choice with its names spelt out, less the channels that hold no EEG."""
         recordings = [trials.recordings[index] for index in used_recordings(trials)]
         first = recordings[0]
@@ -57,7 +57,7 @@ class ChannelChoice:
                 names = motor
             else:
                 best = len(_WEARABLE)
-        alive = _alive(names, recordings, microvolts_per_count)
+        alive = _alive(names, recordings, converter)
         return ChannelChoice(alive, best and min(best, len(alive)) if self.automatic else best)
 
 
@@ -71,18 +71,22 @@ def _shared(recordings: Sequence[Recording]) -> list[str]:
     return shared
 
 
-def _alive(names: Sequence[str], recordings: Sequence[Recording], unit: float) -> tuple[str, ...]:
+def _alive(
+    names: Sequence[str], recordings: Sequence[Recording], converter: Converter
+) -> tuple[str, ...]:
     """One dead channel would flag every window, and the decoder would never decide."""
-    dead = []
-    for name in names:
-        signals = [r.signal[match_channels([name], r.channels, r.name)[0]] for r in recordings]
-        counts = (np.rint(signal / unit) for signal in signals)
-        if any(np.mean((np.abs(x[1:]) >= RAIL) | (x[1:] == x[:-1])) > 0.9 for x in counts):
-            dead.append(name)
+    found = set()
+    for recording in recordings:
+        signals = coupled(recording.pick(names), converter).signal
+        for name, counts in zip(names, map(converter.counts, signals), strict=True):
+            if np.mean(converter.railed(counts[1:]) | (counts[1:] == counts[:-1])) > 0.9:
+                found.add(name)
+    dead = [name for name in names if name in found]
     if len(dead) == len(names):
+        unit, reach = converter.microvolts_per_count, converter.microvolts(converter.rails[1])
         raise InputError(
             f"Every channel ({listed(dead)}) is flat to an ADC with steps of {unit:.3g} uV, or "
-            f"beyond its {RAIL * unit:,.0f} uV. Check the electrodes, and --units."
+            f"beyond its {reach:,.0f} uV. Check the electrodes, --units and --adc."
         )
     if dead:
         _log.warning("Left out %s: flat or railed for most of a recording.", listed(dead))

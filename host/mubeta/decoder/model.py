@@ -14,7 +14,7 @@ from mubeta.decoder.timeline import adc_counts, row_times
 from mubeta.recordings import Recording, Trials, find_trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
-from mubeta_gen.program import FloatArray, IntArray, Program, Stream, require
+from mubeta_gen.program import Converter, FloatArray, IntArray, Program, Stream, require
 from mubeta_gen.program.classifiers import decide
 from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.program.record import decode, encode
@@ -69,6 +69,11 @@ class Model:
     @property
     def rate(self) -> float:
         return self.program.source.rate
+
+    @property
+    def converter(self) -> Converter:
+        """The converter whose counts the model takes."""
+        return self.program.source.converter
 
     @property
     def rest(self) -> int | None:
@@ -133,6 +138,9 @@ class Model:
             "hash": self.hash,
             "rate": self.rate,
             "channels": list(self.channels),
+            "adc": str(self.converter),
+            "adc_inputs": self.program.source.adc_inputs,
+            "recorded_channels": list(self.program.source.recorded_channels),
             "events": training["trials"],
             "classes": list(self.classes),
             "labels": self.events,

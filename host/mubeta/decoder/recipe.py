@@ -15,6 +15,7 @@ from mubeta.decoder.settings import arguments, plain, tidied
 from mubeta.recordings import read_text
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
+from mubeta_gen.program import Converter
 
 _FOLDER = Path(__file__).parent / "recipes"
 _MOST_BYTES = 1 << 20
@@ -66,7 +67,7 @@ class Recipe:
     name: str = "recipe"
     rate: Annotated[float, 8, 10_000] = 100.0
     hop: Annotated[float, 0.001, 60] = 0.25
-    microvolts_per_count: Annotated[float, 1e-6, 100] = 4.5e6 / 24 / 2**23  # ADS1299 at gain 24
+    microvolts_per_count: Annotated[float, 1e-6, 100] = Converter.ads1299().microvolts_per_count
     headroom: Annotated[float, 4, 1024] = 22.0
     channels: str | tuple[str, ...] = "all"
     filter: FilterSettings = FilterSettings()
@@ -78,6 +79,24 @@ class Recipe:
     classifier: str = "lda"
     parameters: dict[str, Any] = field(default_factory=dict)
     decision: DecisionSettings = DecisionSettings()
+    adc: str | None = None
+    device_rate: Annotated[float, 32, 16_000] | None = None
+
+    def __post_init__(self) -> None:
+        rates = self.adc is not None and self.converter.rates
+        if rates and self.device_rate not in (None, *rates):
+            offered = ", ".join(f"{rate:g}" for rate in rates)
+            raise InputError(
+                f"The ADS1299 is read at {offered} Hz, not at {self.device_rate:g}. "
+                "Give one of those as --device-rate."
+            )
+
+    @property
+    def converter(self) -> Converter:
+        """What `adc` describes. Without it, an ADS1299 with steps of `microvolts_per_count`."""
+        if self.adc is None:
+            return Converter.ads1299_with_unit(self.microvolts_per_count)
+        return Converter.parse(self.adc)
 
     @property
     def named_channels(self) -> tuple[str, ...] | None:
@@ -125,17 +144,23 @@ def load_recipe(
     channels: str | Sequence[str] | None = None,
     select: str | None = None,
     mspca: str | None = None,
+    adc: str | Converter | None = None,
+    device_rate: float | None = None,
     **keys: Any,
 ) -> Recipe:
     """A built-in recipe or a TOML file, with some of its choices changed.
 
-    `mspca` is "window", "fixed" or "off". Other keywords are the recipe's keys, as in `hop=0.5`,
+    `mspca` is "window", "fixed" or "off". `adc` is the headset's converter, and `device_rate` its
+    sampling rate in Hz if that is not the recordings' own.
+
+    Other keywords are the recipe's keys, as in `hop=0.5`,
     `features={"levels": 3}` to change part of a table, or `recentre=None` to drop one.
     """
     loaded = (recipe if isinstance(recipe, Recipe) else _parse(recipe)).with_classifier(classifier)
     if mspca is not None:
         loaded = loaded.with_mspca(mspca)
-    choices = {"channels": channels, "select": select}
+    choices = {"channels": channels, "select": select, "device_rate": device_rate}
+    choices["adc"] = None if adc is None else str(adc)
     changes = plain({key: value for key, value in choices.items() if value is not None} | keys)
     tables = {key: table for key, table in asdict(loaded).items() if isinstance(table, dict)}
     for key, value in changes.items():

@@ -4,18 +4,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from mubeta.decoder.sampling import as_sampled
 from mubeta.recordings import Recording, Trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stream
-from mubeta_gen.program.signal.input import FULL_SCALE
 
 
 def adc_counts(recording: Recording, source: Port) -> Stream:
     """What an ADC would have given for a program's channels, at its rate."""
-    recording = recording.pick(source.names).resampled(source.rate)
+    recording, converter = as_sampled(recording, source), source.converter
     counts = np.empty(recording.signal.shape[::-1], np.int32)
-    for column, channel, unit in zip(counts.T, recording.signal, source.units, strict=True):
-        column[:] = np.rint(channel.astype(float) / unit).clip(-FULL_SCALE, FULL_SCALE - 1)
+    for column, channel in zip(counts.T, recording.signal, strict=True):
+        column[:] = converter.counts(channel)
     return Stream.of(counts, recording.gaps)
 
 

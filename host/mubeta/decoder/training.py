@@ -141,7 +141,7 @@ class Trained:
 def fit_features(trials: Trials, recipe: Recipe | PathLike, seed: int = 0) -> FittedFeatures:
     trials.require_trainable(fewest=2)
     recipe = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
-    channels = ChannelChoice.parse(recipe.channels).resolve(trials, recipe.microvolts_per_count)
+    channels = ChannelChoice.parse(recipe.channels).resolve(trials, recipe.converter)
     assert channels.names is not None
     pipeline = front_end.start(trials, recipe, channels.names)
     for step in plan(recipe, channels, pipeline):

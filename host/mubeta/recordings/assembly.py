@@ -30,7 +30,7 @@ def assemble(source: Source, request: Request) -> Recording:
     check_channels(len(source.names), request.name)
     if not source.samples:
         raise request.refusal("it holds no samples.")
-    rows, names = _choose_channels(source, request)
+    rows, names, all_names = _choose_channels(source, request)
     check_size(len(rows), source.samples, request.name)
     recording = Recording(
         source.load(rows),
@@ -39,6 +39,7 @@ def assemble(source: Source, request: Request) -> Recording:
         _tidy_events(source, request),
         tuple(sorted({int(gap) for gap in source.gaps if 0 < gap < source.samples})),
         request.name,
+        file_channels=tuple(all_names),
     )
     recording = _without_holes(recording, request)
     units = {
@@ -63,12 +64,17 @@ def _tidy_events(source: Source, request: Request) -> tuple[Event, ...]:
     return tuple(sorted(events, key=lambda event: event.sample))
 
 
-def _choose_channels(source: Source, request: Request) -> tuple[list[int], list[str]]:
-    """The rows to load, and their names."""
+def _choose_channels(source: Source, request: Request) -> tuple[list[int], list[str], list[str]]:
+    """The rows to load, their names, and the names of all the amplifier's inputs in order."""
     names = [clean_name(name) or f"ch{row + 1}" for row, name in enumerate(source.names)]
     rows = [row for row, name in enumerate(names) if is_eeg(name) and row not in source.not_eeg]
+    inputs = rows
     if given := request.channel_names:
         rows = _rename(names, rows, given, request)
+        # A channel that is renamed "-" is an unused input, unless it may be any kind of column.
+        if len(given) == len(names) and (len(inputs) < len(names) or not source.named):
+            inputs = rows
+    all_names = [names[row] for row in inputs]
     available = [names[row] for row in rows]
     if not rows:
         raise request.refusal(
@@ -78,9 +84,9 @@ def _choose_channels(source: Source, request: Request) -> tuple[list[int], list[
         nameless = not (source.named or given or any(candidates(w, available) for w in wanted))
         if nameless and len(wanted) == len(rows):
             request.note(f"its channels have no names, and are taken to be {listed(wanted)}.")
-            available = [clean_name(name) for name in wanted]
+            available = all_names = [clean_name(name) for name in wanted]
         places = match_channels(wanted, available, request.name)
-        return [rows[place] for place in places], [available[place] for place in places]
+        return [rows[place] for place in places], [available[place] for place in places], all_names
     if twice := duplicates(available):
         raise request.refusal(
             f"it has duplicate channel names: {listed(twice)}. Rename them all in order with "
@@ -94,7 +100,7 @@ def _choose_channels(source: Source, request: Request) -> tuple[list[int], list[
     if bad := [names[row] for row in rows if row in source.bad]:
         request.note(f"left out as marked bad: {listed(bad)}. --channels can choose them.")
     rows = [row for row in rows if row not in source.bad] or rows
-    return rows, [names[row] for row in rows]
+    return rows, [names[row] for row in rows], all_names
 
 
 def _rename(names: list[str], rows: list[int], given: Sequence[str], request: Request) -> list[int]:

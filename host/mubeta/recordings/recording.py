@@ -49,6 +49,8 @@ class Recording:
     gaps: tuple[int, ...] = ()
     name: str = "recording"
     folder: str = ""
+    #: All the EEG channels of its file in their order, also those that were not read or picked.
+    file_channels: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:
@@ -80,7 +82,8 @@ class Recording:
         if rows == list(range(len(self.channels))):
             return self
         names = tuple(self.channels[row] for row in rows)
-        return replace(self, signal=self.signal[rows], channels=names)
+        whole = self.file_channels or self.channels
+        return replace(self, signal=self.signal[rows], channels=names, file_channels=whole)
 
     def resampled(self, rate: float) -> Self:
         """The recording at another rate, with a notice. Nothing is filtered across a gap."""

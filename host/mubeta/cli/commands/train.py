@@ -48,4 +48,5 @@ def command(
             show_candidates(tried)
         show_model(model)
         say()
-        say(f"Saved {output}. Wire these electrodes, in this order: {', '.join(model.channels)}.")
+        inputs = ",".join(f"{name}={n}" for name, n in model.program.source.adc_inputs.items())
+        say(f"Saved {output}. Wire these electrodes to these inputs: {inputs}.")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mubeta.decoder.channels import RAIL
 from mubeta.decoder.pipeline import Fitted, Pipeline, each_part
 from mubeta.decoder.recipe import Recipe, SpatialSettings
 from mubeta.decoder.streams import Streams
@@ -26,11 +25,13 @@ _UNCHANGED = each_part(lambda samples: samples)
 
 def start(trials: Trials, recipe: Recipe, channels: tuple[str, ...]) -> Pipeline:
     """The pipeline that only takes ADC counts and checks them, with the timetable of windows."""
-    rate = trials.recordings[used_recordings(trials)[0]].rate
+    first = trials.recordings[used_recordings(trials)[0]]
+    rate = recipe.device_rate or first.rate
     change, inner = RateChange.design(rate, recipe.rate), inner_rate(recipe, rate)
     # A trial's window is rounded to samples at both ends, and the decoder's must fit in it.
     begin, end = trials.window
-    samples = round(end * rate) - round(begin * rate)
+    recorded = round(end * first.rate) - round(begin * first.rate)
+    samples = math.floor(recorded * rate / first.rate + 1e-6)
     length = samples * change.up // change.down
     if length < _SHORTEST_WINDOW:
         raise InputError(
@@ -38,8 +39,8 @@ def start(trials: Trials, recipe: Recipe, channels: tuple[str, ...]) -> Pipeline
             f"and at least {_SHORTEST_WINDOW} are needed. Use a longer --window."
         )
     hop = min(max(round(recipe.hop * inner), 1), length)
-    counts = Port.of("int32", channels, recipe.microvolts_per_count, rate=rate)
-    checks = Input(counts, RAIL, math.ceil(_FLAT_SECONDS * rate), samples)
+    counts = Port.of_counts(recipe.converter, channels, rate, first.file_channels or first.channels)
+    checks = Input(counts, None, math.ceil(_FLAT_SECONDS * rate), samples)
     return Pipeline(trials, counts, length, hop, hop / inner, Streams(Program((checks,))))
 
 
