@@ -1,143 +1,171 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-#include "ads1299.h"
+#include "mubeta/ads1299.h"
 
-#include "board.h"
+#include "ads1299_registers.h"
 
-enum { RESET = 0x06, START = 0x08, RDATAC = 0x10, SDATAC = 0x11, RREG = 0x20, WREG = 0x40 };
+#define SPARE_MILLISECONDS 16 /* for a coarse timer and a slow ADC clock */
+#define OFF_MILLISECONDS 8
+#define RETRY_MILLISECONDS 1000
+#define FEMTOVOLTS_AT_GAIN_1 UINT32_C(536441803) /* 4.5 V over 2^23 counts */
 
-enum {
-    ID = 0x00,
-    CONFIG1 = 0x01,
-    CONFIG3 = 0x03,
-    CH1SET = 0x05,
-    BIAS_SENSP = 0x0D,
-    BIAS_SENSN = 0x0E,
-    LOFF_SENSP = 0x0F,
-    LOFF_SENSN = 0x10,
-    MISC1 = 0x15,
-    CONFIG4 = 0x17,
-};
+enum { OFF, DISCHARGING, POWERING_UP, SETTLING, SAMPLING };
 
-enum {
-    ID_FAMILY_MASK = 0x1C,
-    ID_INPUTS_MASK = 0x03, /* 4, 6 or 8 */
-    CONFIG1_FIXED = 0x90,
-    CONFIG3_REFERENCE_AND_BIAS = 0xEC, /* both buffers on; the bias reference is mid-supply */
-    CONFIG3_BIAS_STAT = 0x01,          /* read-only */
-    CHSET_OFF_AND_SHORTED = 0x81,
-    CHSET_SRB2 = 0x08,
-    MISC1_SRB1 = 0x20,
-    CONFIG4_LEAD_OFF_COMPARATORS = 0x02,
-    STATUS_MARK = 0xC,
-};
-
-/* Rounded up, with room for a clock that is 2.5% slow. */
-enum { FOUR_CLOCKS_MICROSECONDS = 3, RESET_MICROSECONDS = 10 };
-
-/* The chip takes four clocks to decode each byte of a command. */
-static uint8_t exchange(uint8_t byte) {
-    const uint8_t answer = board_adc_transfer(byte);
-    board_delay_microseconds(FOUR_CLOCKS_MICROSECONDS);
-    return answer;
-}
-
-static void deselect(void) {
-    board_adc_select(false);
-    board_delay_microseconds(FOUR_CLOCKS_MICROSECONDS);
-}
-
-static void command(uint8_t opcode) {
-    board_adc_select(true);
-    (void)exchange(opcode);
-    deselect();
-}
-
-static uint8_t access_register(uint8_t opcode, uint8_t address, uint8_t value) {
-    board_adc_select(true);
-    (void)exchange(opcode | address);
-    (void)exchange(0); /* one register */
-    const uint8_t answer = exchange(value);
-    deselect();
-    return answer;
-}
-
-static bool set_register(uint8_t address, uint8_t value) {
-    const uint8_t read_only = address == CONFIG3 ? CONFIG3_BIAS_STAT : 0;
-    (void)access_register(WREG, address, value);
-    return (access_register(RREG, address, 0) & ~read_only) == value;
-}
-
-/* Returns 0 for any other chip, or none. */
-static uint8_t count_inputs(void) {
-    const uint8_t id = access_register(RREG, ID, 0);
-    const uint8_t inputs = (uint8_t)(4 + 2 * (id & ID_INPUTS_MASK));
-    return (id & ID_FAMILY_MASK) == ID_FAMILY_MASK && inputs <= ADS1299_INPUTS ? inputs : 0;
-}
-
-static bool set_channels(const ads1299_settings *settings, uint8_t count) {
-    const uint8_t in_use = (uint8_t)(settings->gain_code << 4 |
-                                     (settings->reference == ADS1299_SRB2 ? CHSET_SRB2 : 0));
-    for (uint8_t input = 0; input < count; input++) {
-        const bool used = (settings->inputs >> input & 1) != 0;
-        if (!set_register((uint8_t)(CH1SET + input), used ? in_use : CHSET_OFF_AND_SHORTED)) {
-            return false;
+/* The chip goes faster than 2 kHz, but SPI would not keep up. */
+static bool choose_rate(const mubeta_signal *signal, ads1299_settings *settings) {
+    for (uint8_t code = 3; code <= 6; code++) {
+        settings->rate_code = code;
+        if (signal->rate_millihertz == UINT32_C(16000000) >> code) {
+            return true;
         }
     }
-    return true;
+    return false;
 }
 
-/* Masks for the pins that have electrodes. The lead-off status of the others means nothing. */
-static uint8_t positive_side(ads1299_reference reference) {
-    return reference == ADS1299_SRB2 ? 0 : 0xFF;
-}
-
-static uint8_t negative_side(ads1299_reference reference) {
-    return reference == ADS1299_SRB1 ? 0 : 0xFF;
-}
-
-/* Lead-off detection keeps its settings from the reset: 6 nA DC, thresholds at 95% and 5%. */
-static bool set_electrodes(const ads1299_settings *settings) {
-    const uint8_t positive = settings->inputs & positive_side(settings->reference);
-    const uint8_t negative = settings->inputs & negative_side(settings->reference);
-    return set_register(BIAS_SENSP, positive) && set_register(BIAS_SENSN, negative) &&
-           set_register(LOFF_SENSP, positive) && set_register(LOFF_SENSN, negative) &&
-           set_register(MISC1, settings->reference == ADS1299_SRB1 ? MISC1_SRB1 : 0) &&
-           set_register(CONFIG4, CONFIG4_LEAD_OFF_COMPARATORS);
-}
-
-bool ads1299_configure(const ads1299_settings *settings) {
-    command(SDATAC); /* while it reads continuously, the chip heeds no other command */
-    command(RESET);
-    board_delay_microseconds(RESET_MICROSECONDS);
-    command(SDATAC);
-    const uint8_t count = count_inputs();
-    return settings->inputs >> count == 0 && set_register(CONFIG3, CONFIG3_REFERENCE_AND_BIAS) &&
-           set_register(CONFIG1, CONFIG1_FIXED | settings->rate_code) &&
-           set_channels(settings, count) && set_electrodes(settings);
-}
-
-void ads1299_start(void) {
-    command(START);
-    command(RDATAC);
-}
-
-static uint32_t read_24_bits(void) {
-    uint32_t word = 0;
-    for (uint8_t i = 0; i < 3; i++) {
-        word = word << 8 | board_adc_transfer(0);
+static bool choose_gain(const mubeta_signal *signal, ads1299_settings *settings) {
+    static const uint32_t units[] = {FEMTOVOLTS_AT_GAIN_1,     FEMTOVOLTS_AT_GAIN_1 / 2,
+                                     FEMTOVOLTS_AT_GAIN_1 / 4, FEMTOVOLTS_AT_GAIN_1 / 6,
+                                     FEMTOVOLTS_AT_GAIN_1 / 8, FEMTOVOLTS_AT_GAIN_1 / 12,
+                                     FEMTOVOLTS_AT_GAIN_1 / 24};
+    for (uint8_t code = 0; code < sizeof units / sizeof *units && signal->zero == 0; code++) {
+        const uint32_t tolerance = units[code] >> 9; /* 0.2%, for a unit that was rounded */
+        settings->gain_code = code;
+        if (signal->count_femtovolts >= units[code] - tolerance &&
+            signal->count_femtovolts <= units[code] + tolerance) {
+            return true;
+        }
     }
-    return word;
+    return false;
 }
 
-bool ads1299_read(ads1299_reference reference, ads1299_frame *frame) {
-    board_adc_select(true);
-    const uint32_t status = read_24_bits(); /* the mark, LOFF_STATP, LOFF_STATN, four GPIOs */
-    for (uint8_t input = 0; input < ADS1299_INPUTS; input++) {
-        frame->counts[input] = (int32_t)(read_24_bits() ^ 0x800000) - 0x800000;
+static bool choose_inputs(const mubeta_ads1299 *chip, ads1299_settings *settings) {
+    const uint8_t channels = chip->samples->signal->channels;
+    settings->inputs = 0;
+    for (uint8_t channel = 0; channel < channels && channels <= MUBETA_ADS1299_INPUTS; channel++) {
+        const uint8_t input = chip->wiring->inputs[channel];
+        if (input < 1 || input > MUBETA_ADS1299_INPUTS) {
+            return false;
+        }
+        settings->inputs |= (uint8_t)(1 << (input - 1));
     }
-    board_delay_microseconds(FOUR_CLOCKS_MICROSECONDS);
-    deselect();
-    frame->lead_off = (uint8_t)((status >> 12 & positive_side(reference)) |
-                                (status >> 4 & negative_side(reference)));
-    return status >> 20 == STATUS_MARK;
+    return settings->inputs != 0;
+}
+
+/* Returns why the chip cannot feed the model, or MUBETA_ADC_STOPPED if it can. */
+static mubeta_adc_state choose_settings(const mubeta_ads1299 *chip, ads1299_settings *settings) {
+    if (!choose_inputs(chip, settings)) {
+        return MUBETA_ADC_WRONG_INPUTS;
+    }
+    if (!choose_rate(chip->samples->signal, settings)) {
+        return MUBETA_ADC_WRONG_RATE;
+    }
+    return choose_gain(chip->samples->signal, settings) ? MUBETA_ADC_STOPPED
+                                                        : MUBETA_ADC_WRONG_UNIT;
+}
+
+void mubeta_ads1299_on_data_ready(mubeta_ads1299 *chip) {
+    ads1299_frame frame;
+    if (!mubeta_ads1299_read(chip->wiring, &frame)) {
+        mubeta_samples_lose(chip->samples, 1);
+        return;
+    }
+    int32_t counts[MUBETA_ADS1299_INPUTS] = {0};
+    uint16_t lead_off = 0;
+    for (uint8_t channel = 0; channel < chip->samples->signal->channels; channel++) {
+        const int input = chip->wiring->inputs[channel] - 1;
+        counts[channel] = frame.counts[input];
+        lead_off |= (uint16_t)((frame.lead_off >> input & 1) << channel);
+    }
+    mubeta_samples_push(chip->samples, counts, lead_off);
+}
+
+static void enter(mubeta_ads1299 *chip, uint8_t step, uint32_t wait) {
+    chip->step = step;
+    chip->wait = wait;
+}
+
+static void power_down(const mubeta_ads1299_wiring *wiring) {
+    wiring->listen(wiring->context, false);
+    wiring->power(wiring->context, false);
+}
+
+static void retry_later(mubeta_ads1299 *chip) {
+    power_down(chip->wiring);
+    chip->failed = true;
+    enter(chip, DISCHARGING, RETRY_MILLISECONDS);
+}
+
+static void configure(mubeta_ads1299 *chip) {
+    ads1299_settings settings;
+    (void)choose_settings(chip, &settings);
+    if (mubeta_ads1299_configure(chip->wiring, &settings)) {
+        enter(chip, SETTLING, ADS1299_REFERENCE_MILLISECONDS + SPARE_MILLISECONDS);
+    } else {
+        retry_later(chip);
+    }
+}
+
+static void watch_for_silence(mubeta_ads1299 *chip, uint32_t now) {
+    const mubeta_adc_state heard = mubeta_samples_watch(chip->samples, now);
+    if (heard == MUBETA_ADC_RUNNING) {
+        chip->failed = false;
+    } else if (heard == MUBETA_ADC_NO_CHIP) {
+        retry_later(chip);
+        mubeta_samples_lose(chip->samples, MUBETA_ADC_UNKNOWN_LOSS);
+    }
+}
+
+static void advance(mubeta_ads1299 *chip, uint32_t now) {
+    const mubeta_ads1299_wiring *wiring = chip->wiring;
+    chip->since = now;
+    switch (chip->step) {
+    case OFF:
+        chip->failed = false;
+        enter(chip, DISCHARGING, OFF_MILLISECONDS);
+        break;
+    case DISCHARGING:
+        wiring->power(wiring->context, true);
+        enter(chip, POWERING_UP,
+              ADS1299_POWER_UP_MILLISECONDS + (uint32_t)wiring->charge_milliseconds +
+                  SPARE_MILLISECONDS);
+        break;
+    case POWERING_UP:
+        configure(chip);
+        break;
+    case SETTLING:
+        mubeta_samples_rewind_watch(chip->samples, now);
+        mubeta_ads1299_start(wiring);
+        wiring->listen(wiring->context, true);
+        enter(chip, SAMPLING, 0);
+        break;
+    default:
+        watch_for_silence(chip, now);
+    }
+}
+
+static mubeta_adc_state poll(void *driver, mubeta_samples *samples, uint32_t now) {
+    mubeta_ads1299 *chip = driver;
+    if (chip->step == OFF) {
+        ads1299_settings settings;
+        chip->samples = samples;
+        const mubeta_adc_state obstacle = choose_settings(chip, &settings);
+        if (obstacle != MUBETA_ADC_STOPPED || !samples->wanted) {
+            return obstacle;
+        }
+    } else if (!samples->wanted) {
+        power_down(chip->wiring);
+        enter(chip, OFF, 0);
+        return MUBETA_ADC_STOPPED;
+    }
+    if (now - chip->since >= chip->wait) {
+        advance(chip, now);
+    }
+    if (chip->failed) {
+        return MUBETA_ADC_NO_CHIP;
+    }
+    return chip->step == SAMPLING ? MUBETA_ADC_RUNNING : MUBETA_ADC_STARTING;
+}
+
+mubeta_adc mubeta_ads1299_init(mubeta_ads1299 *chip, const mubeta_ads1299_wiring *wiring) {
+    *chip = (mubeta_ads1299){.wiring = wiring, .step = OFF};
+    return (mubeta_adc){poll, chip};
 }

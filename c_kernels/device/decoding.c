@@ -3,189 +3,181 @@
 
 #include <string.h>
 
-#include "board.h"
-#include "link.h"
-#include "meter.h"
+#include "checksums.h"
+#include "mubeta/adaptation.h"
+#include "mubeta/self_test.h"
 #include "protocol.h"
 
-static mubeta_model_state model;
-
-static struct {
-    uint8_t mode;
-    int16_t self_test;
-    acquisition_state adc;
-    uint32_t index;   /* of the current input row, lost ones included; wraps */
-    uint8_t lead_off; /* since the last decision */
-    bool broken;      /* the next sample follows a gap */
-} run;
-
-static struct {
-    mubeta_model_input row[MUBETA_MODEL_INPUTS];
-    size_t filled;
-} fed;
-
-bool decoding_is_fed(void) {
-    return run.mode >= MODE_REPLAY;
+bool mubeta_decoding_is_fed(const mubeta_device *device) {
+    return device->run.mode >= MODE_REPLAY;
 }
 
-#if MUBETA_MODEL_DECIDES
-
-#if 14 + 2 * MUBETA_MODEL_CLASSES > LINK_PAYLOAD_BYTES
-#error "A decision between so many classes does not fit in a frame."
-#endif
-
-static uint8_t saved[MUBETA_MODEL_SAVED_BYTES];
+static void show(const mubeta_device *device, const mubeta_decision *decision) {
+    if (device->on_decision != NULL) {
+        device->on_decision(device->link.port.context, decision);
+    }
+}
 
 static void announce(void *context, const mubeta_decision *decision) {
-    (void)context;
-    if (!decoding_is_fed()) { /* a recording must not move anything */
-        board_show_decision(decision);
+    mubeta_device *device = context;
+    mubeta_link *link = &device->link;
+    if (!mubeta_decoding_is_fed(device)) { /* a recording must not move anything */
+        show(device, decision);
     }
-    link_begin(EVENT_DECISION, run.mode != MODE_SAMPLE); /* alone, it waits for nobody */
-    link_put(run.index, 4);
-    link_put(run.lead_off, 2);
-    link_put((uint16_t)decision->label, 2);
-    link_put((uint16_t)decision->best, 2);
-    link_put((uint16_t)decision->confidence, 2);
-    link_put(decision->flags, 2);
-    for (size_t i = 0; i < MUBETA_MODEL_CLASSES; i++) {
-        link_put((uint16_t)decision->probabilities[i], 2);
+    mubeta_link_begin(link, EVENT_DECISION);
+    mubeta_link_put(link, device->run.index, 4);
+    mubeta_link_put(link, device->run.lead_off, 2);
+    mubeta_link_put(link, (uint16_t)decision->label, 2);
+    mubeta_link_put(link, (uint16_t)decision->best, 2);
+    mubeta_link_put(link, (uint16_t)decision->confidence, 2);
+    mubeta_link_put(link, decision->flags, 2);
+    for (uint8_t i = 0; i < device->model.classes; i++) {
+        mubeta_link_put(link, (uint16_t)decision->probabilities[i], 2);
     }
-    link_send();
-    run.lead_off = 0;
+    mubeta_link_send(link);
+    device->run.lead_off = 0;
 }
 
-static void decide(const void *row) {
-    mubeta_push(&model.decoder, row, 1, announce, NULL);
+static void decide(mubeta_device *device) {
+    if (device->model.classes != 0) {
+        mubeta_push(device->model.decoder, device->model.row, 1, announce, device);
+    } else {
+        (void)mubeta_step(device->model.decoder, device->model.row);
+    }
 }
 
-uint8_t *decoding_saved(size_t *bytes) {
-    *bytes = sizeof saved;
-    return saved;
+size_t mubeta_decoding_saved_bytes(const mubeta_device *device) {
+    return device->model.saved != NULL ? mubeta_saved_bytes(device->model.decoder->program) : 0;
 }
 
-#else
-
-static void decide(const void *row) {
-    (void)mubeta_step(&model.decoder, row);
-}
-
-uint8_t *decoding_saved(size_t *bytes) {
-    *bytes = 0;
-    return NULL;
-}
-
-#endif
-
-bool decoding_adapt(uint8_t action) {
+bool mubeta_decoding_adapt(mubeta_device *device, uint8_t action) {
+    mubeta_decoder *decoder = device->model.decoder;
+    const size_t bytes = mubeta_decoding_saved_bytes(device);
     switch (action) {
     case ADAPT_FREEZE:
     case ADAPT_RESUME:
-        mubeta_freeze(&model.decoder, action == ADAPT_FREEZE);
+        mubeta_freeze(decoder, action == ADAPT_FREEZE);
         return true;
     case ADAPT_RESET:
-        mubeta_reset_adaptation(&model.decoder);
+        mubeta_reset_adaptation(decoder);
         return true;
-#if MUBETA_MODEL_DECIDES
     case ADAPT_SAVE:
-        return mubeta_save_adaptation(&model.decoder, saved, sizeof saved) == MUBETA_OK;
+        return mubeta_save_adaptation(decoder, device->model.saved, bytes) == MUBETA_OK;
     case ADAPT_RESTORE:
-        return mubeta_restore_adaptation(&model.decoder, saved, sizeof saved) == MUBETA_OK;
-#endif
+        return mubeta_restore_adaptation(decoder, device->model.saved, bytes) == MUBETA_OK;
     default:
         return false;
     }
 }
 
-void decoding_boot(void) {
-    run.self_test = mubeta_model_self_test(&model);
-    run.broken = true;
-    (void)decoding_start(MODE_SAMPLE, 0);
+void mubeta_decoding_gap(mubeta_device *device) {
+    mubeta_gap(device->model.decoder);
+    show(device, NULL);
+    device->run.lead_off = 0;
+    device->run.broken = true;
 }
 
-int16_t decoding_self_test_result(void) {
-    return run.self_test;
+static uint32_t now(const mubeta_device *device) {
+    return device->link.port.milliseconds(device->link.port.context);
 }
 
-acquisition_state decoding_adc_state(void) {
-    return run.adc;
+void mubeta_decoding_poll_adc(mubeta_device *device) {
+    mubeta_samples *samples = &device->samples;
+    mubeta_adc_state state = MUBETA_ADC_STOPPED;
+    if (device->adc.poll != NULL) {
+        state = device->adc.poll(device->adc.driver, samples, now(device));
+    } else if (samples->signal->channels == 0) {
+        state = MUBETA_ADC_WRONG_INPUTS;
+    } else if (samples->wanted) {
+        state = mubeta_samples_watch(samples, now(device));
+    }
+    device->run.adc_state = (uint8_t)state;
 }
 
-bool decoding_start(uint8_t mode, uint32_t scale) {
-    if (mode > MODE_TIME_STAGES) {
+static void start_afresh(mubeta_device *device) {
+    mubeta_decoder *decoder = device->model.decoder;
+    const mubeta_program *program = decoder->program;
+    (void)mubeta_init(decoder, program, decoder->memory, program->memory_bytes);
+    memset(device->model.row, 0, program->input_values * program->input_value_bytes);
+    device->run.filled = 0;
+    device->run.index = 0;
+    mubeta_checksums_start(device);
+    mubeta_decoding_gap(device);
+}
+
+bool mubeta_decoding_start(mubeta_device *device, uint8_t mode, uint32_t scale) {
+    if (mode > (device->time_row != NULL ? MODE_TIME_STAGES : MODE_CHECK)) {
         return false;
     }
-    const bool was_fed = decoding_is_fed();
-    run.mode = mode;
-    if (was_fed || decoding_is_fed()) {
-        mubeta_model_init(&model);
-        meter_start(&model.decoder, mode, scale);
-        memset(&fed, 0, sizeof fed);
-        run.index = 0;
-        decoding_gap();
+    const bool was_fed = mubeta_decoding_is_fed(device);
+    device->run.mode = mode;
+    device->run.scale = scale;
+    if (was_fed || mubeta_decoding_is_fed(device)) {
+        start_afresh(device);
     }
-    if (decoding_is_fed() || run.self_test != MUBETA_SELF_TEST_PASSED) {
-        acquisition_stop();
-    } else {
-        acquisition_start();
+    const bool wanted = !mubeta_decoding_is_fed(device) && device->samples.signal->channels != 0 &&
+                        device->model.self_test == MUBETA_SELF_TEST_PASSED;
+    if (wanted && !device->samples.wanted) {
+        mubeta_samples_rewind_watch(&device->samples, now(device));
     }
-    run.adc = acquisition_poll();
+    mubeta_samples_want(&device->samples, wanted);
+    mubeta_decoding_poll_adc(device);
     return true;
 }
 
-void decoding_gap(void) {
-    mubeta_gap(&model.decoder);
-    board_show_decision(NULL);
-    run.lead_off = 0;
-    run.broken = true;
-}
-
-static void send_sample(const acquisition_frame *frame) {
-    link_begin(EVENT_SAMPLE, true);
-    link_put(run.index, 4);
-    link_put(run.broken, 1);
-    link_put(frame->lead_off, 1);
-    for (size_t i = 0; i < MUBETA_MODEL_INPUTS && i < ACQUISITION_MOST_CHANNELS; i++) {
-        link_put((uint32_t)frame->counts[i], 3);
+static void send_sample(mubeta_device *device, uint16_t lead_off) {
+    mubeta_link *link = &device->link;
+    const int32_t *counts = device->model.row;
+    mubeta_link_begin(link, EVENT_SAMPLE);
+    mubeta_link_put(link, device->run.index, 4);
+    mubeta_link_put(link, device->run.broken, 1);
+    mubeta_link_put(link, lead_off, 1);
+    for (uint8_t i = 0; i < device->samples.signal->channels; i++) {
+        mubeta_link_put(link, (uint32_t)counts[i], 3);
     }
-    link_send();
+    mubeta_link_send(link);
 }
 
-bool decoding_sample(void) {
-    acquisition_frame frame;
-    run.adc = acquisition_poll();
-    if (!acquisition_take(&frame)) {
-        if (run.adc != ACQUISITION_RUNNING && !decoding_is_fed() && !run.broken) {
-            decoding_gap(); /* the pin must not hold a decision that nothing will renew */
+bool mubeta_decoding_sample(mubeta_device *device) {
+    uint16_t lost, lead_off;
+    if (!mubeta_samples_take(&device->samples, device->model.row, &lost, &lead_off)) {
+        if (device->run.adc_state != MUBETA_ADC_RUNNING && !device->run.broken) {
+            mubeta_decoding_gap(device); /* nothing will renew the last decision */
         }
         return false;
     }
-    if (frame.lost != 0) {
-        decoding_gap();
-        run.index += frame.lost == UINT16_MAX ? 0 : frame.lost; /* the largest means unknown */
+    if (lost != 0) {
+        mubeta_decoding_gap(device);
+        device->run.index += lost == MUBETA_ADC_UNKNOWN_LOSS ? 0u : lost;
     }
-    run.lead_off |= frame.lead_off;
-    decide(frame.counts);
-    if (run.mode == MODE_RECORD) {
-        send_sample(&frame);
+    device->run.lead_off |= lead_off;
+    decide(device);
+    if (device->run.mode == MODE_RECORD) {
+        send_sample(device, lead_off);
     }
-    run.broken = false;
-    run.index++;
+    device->run.broken = false;
+    device->run.index++;
     return true;
 }
 
-void decoding_feed(uint32_t difference) {
-    mubeta_model_input *value = &fed.row[fed.filled++];
-    *value = (mubeta_model_input)((uint32_t)*value + difference);
-    if (fed.filled < MUBETA_MODEL_INPUTS) {
-        return;
-    }
-    fed.filled = 0;
-    if (run.mode == MODE_REPLAY) {
-        decide(fed.row);
+bool mubeta_decoding_feed(mubeta_device *device, uint32_t difference) {
+    const mubeta_program *program = device->model.decoder->program;
+    if (program->input_value_bytes == 2) {
+        ((uint16_t *)device->model.row)[device->run.filled++] += (uint16_t)difference;
     } else {
-        meter_step(&model.decoder, fed.row, run.index);
+        ((uint32_t *)device->model.row)[device->run.filled++] += difference;
     }
-    run.index++;
-    board_feed_watchdog();
+    if (device->run.filled < program->input_values) {
+        return false;
+    }
+    device->run.filled = 0;
+    if (device->run.mode == MODE_REPLAY) {
+        decide(device);
+    } else if (device->run.mode == MODE_CHECK) {
+        mubeta_checksums_step(device);
+    } else {
+        device->time_row(device, device->model.row);
+    }
+    device->run.index++;
+    return true;
 }

@@ -1,32 +1,28 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* The model at work: rows in, decisions out to the pin and the link. */
+/* The model at work: rows in, decisions out to the firmware and the host. */
 #ifndef MUBETA_DECODING_H
 #define MUBETA_DECODING_H
 
-#include "acquisition.h"
-#include "mubeta_model.h"
+#include "mubeta/device.h"
 
-/* Runs the self-test and, if it passes, starts sampling. */
-void decoding_boot(void);
+/* Takes one of the MODE_ numbers. The decoder starts afresh unless it was sampling and still is. */
+bool mubeta_decoding_start(mubeta_device *device, uint8_t mode, uint32_t scale);
 
-int16_t decoding_self_test_result(void);
-acquisition_state decoding_adc_state(void);
+bool mubeta_decoding_is_fed(const mubeta_device *device);
 
-/* Takes one of the MODE_ numbers. The decoder starts afresh unless it was sampling and still is.
- * `scale` is for meter_start. */
-bool decoding_start(uint8_t mode, uint32_t scale);
+void mubeta_decoding_poll_adc(mubeta_device *device);
 
-/* Decodes one frame from the ADC, and returns whether there was one. */
-bool decoding_sample(void);
+/* Decodes one frame from the converter, and returns whether there was one. */
+bool mubeta_decoding_sample(mubeta_device *device);
 
-/* Takes the host's next input value, as its difference from that of the row before. */
-void decoding_feed(uint32_t difference);
-bool decoding_is_fed(void);
+/* Takes the host's next input value, as its difference from that of the row before. Returns whether
+ * that completed a row, which has then been decoded. */
+bool mubeta_decoding_feed(mubeta_device *device, uint32_t difference);
 
-void decoding_gap(void);
+void mubeta_decoding_gap(mubeta_device *device);
 
-/* Takes one of the ADAPT_ numbers. Saving and restoring use `decoding_saved`. */
-bool decoding_adapt(uint8_t action);
-uint8_t *decoding_saved(size_t *bytes);
+/* Takes one of the ADAPT_ numbers. Saving and restoring use the model's `saved`. */
+bool mubeta_decoding_adapt(mubeta_device *device, uint8_t action);
+size_t mubeta_decoding_saved_bytes(const mubeta_device *device);
 
 #endif

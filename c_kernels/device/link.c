@@ -1,41 +1,31 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-#include "link.h"
+#include "mubeta/link.h"
 
-#include "board.h"
 #include "mubeta/crc.h"
 
 enum {
     HEADER_BYTES = 5,
     CRC_BYTES = 4,
-    ENCODED_BYTES = 1 + HEADER_BYTES + LINK_PAYLOAD_BYTES + CRC_BYTES,
-    BODY = 2, /* an outgoing frame starts with a delimiter and COBS's first code */
+    ENCODED_BYTES = MUBETA_LINK_FRAME_BYTES - 2,
+    BODY = 2,                /* an outgoing frame starts with a delimiter and COBS's first code */
+    TRAILER = CRC_BYTES + 1, /* and ends with its CRC and another delimiter */
     PATIENCE_MILLISECONDS = 1000
 };
 
-static struct {
-    uint8_t bytes[32];
-    size_t count, taken;
-} arrived;
-
-static struct {
-    uint8_t bytes[ENCODED_BYTES];
-    size_t count; /* stops at one more than fits */
-} incoming;
-
-static struct {
-    uint8_t bytes[1 + ENCODED_BYTES + 1];
-    size_t count, sent;
-    uint16_t session, number;
-    bool building; /* between link_begin and link_send, unless the frame is dropped */
-    bool unheard;  /* a wait ran out, and the port has taken nothing since */
-} outgoing;
-
-uint32_t link_integer(const uint8_t *data, uint8_t bytes) {
+uint32_t mubeta_link_integer(const uint8_t *data, uint8_t bytes) {
     uint32_t value = 0;
     while (bytes != 0) {
         value = value << 8 | data[--bytes];
     }
     return value;
+}
+
+uint16_t mubeta_link_largest_frame(const mubeta_link *link) {
+    const uint16_t stated = link->port.largest_frame;
+    if (stated == 0 || stated > MUBETA_LINK_FRAME_BYTES) {
+        return MUBETA_LINK_FRAME_BYTES;
+    }
+    return stated < MUBETA_LINK_SMALLEST_FRAME_BYTES ? MUBETA_LINK_SMALLEST_FRAME_BYTES : stated;
 }
 
 /* Each COBS code is the distance to the next, which stands in for a zero. */
@@ -59,128 +49,121 @@ static void encode(uint8_t *bytes, size_t count) {
     }
 }
 
-static bool parse(size_t count, link_frame *frame) {
-    if (count < 1 + HEADER_BYTES + CRC_BYTES || count > ENCODED_BYTES ||
-        !decode(incoming.bytes, count)) {
+static bool parse(uint8_t *bytes, size_t count, mubeta_frame *frame) {
+    if (count < 1 + HEADER_BYTES + CRC_BYTES || count > ENCODED_BYTES || !decode(bytes, count)) {
         return false;
     }
-    const uint8_t *body = incoming.bytes + 1;
+    const uint8_t *body = bytes + 1;
     const size_t checked = count - 1 - CRC_BYTES;
     frame->type = body[0];
-    frame->session = (uint16_t)link_integer(body + 1, 2);
-    frame->number = (uint16_t)link_integer(body + 3, 2);
+    frame->session = (uint16_t)mubeta_link_integer(body + 1, 2);
+    frame->number = (uint16_t)mubeta_link_integer(body + 3, 2);
     frame->payload = body + HEADER_BYTES;
     frame->bytes = checked - HEADER_BYTES;
-    return mubeta_crc32(0, body, checked) == link_integer(body + checked, CRC_BYTES);
+    return mubeta_crc32(0, body, checked) == mubeta_link_integer(body + checked, CRC_BYTES);
 }
 
-static bool take_byte(uint8_t *byte) {
-    if (arrived.taken == arrived.count) {
-        arrived.count = board_serial_read(arrived.bytes, sizeof arrived.bytes);
-        arrived.taken = 0;
+/* It reads the port only once, so that a babbling port cannot starve the decoder. */
+mubeta_link_arrival mubeta_link_receive(mubeta_link *link, mubeta_frame *frame) {
+    if (link->arrived.taken == link->arrived.count) {
+        link->arrived.taken = 0;
+        link->arrived.count = (uint8_t)link->port.read(link->port.context, link->arrived.bytes,
+                                                       sizeof link->arrived.bytes);
     }
-    if (arrived.count == 0) {
-        return false;
-    }
-    *byte = arrived.bytes[arrived.taken++];
-    return true;
-}
-
-bool link_receive(link_frame *frame) {
-    uint8_t byte;
-    /* Bounded, so that a babbling port cannot starve the decoder. */
-    for (size_t i = 0; i < 2 * ENCODED_BYTES && take_byte(&byte); i++) {
-        const size_t count = incoming.count;
+    while (link->arrived.taken < link->arrived.count) {
+        const uint8_t byte = link->arrived.bytes[link->arrived.taken++];
+        const size_t count = link->incoming.count;
         if (byte == 0) {
-            incoming.count = 0;
-            if (parse(count, frame)) {
-                return true;
+            link->incoming.count = 0;
+            if (parse(link->incoming.bytes, count, frame)) {
+                return MUBETA_LINK_FRAME;
             }
         } else if (count < ENCODED_BYTES) {
-            incoming.bytes[incoming.count++] = byte;
+            link->incoming.bytes[link->incoming.count++] = byte;
         } else {
-            incoming.count = ENCODED_BYTES + 1;
+            link->incoming.count = ENCODED_BYTES + 1;
         }
     }
-    return false;
+    return link->arrived.count == 0 ? MUBETA_LINK_IDLE : MUBETA_LINK_BYTES;
 }
 
-void link_open_session(uint16_t session) {
-    outgoing.session = session;
-    outgoing.number = 0;
-    outgoing.unheard = false;
+static uint32_t now(const mubeta_link *link) {
+    return link->port.milliseconds(link->port.context);
 }
 
-bool link_flush(void) {
-    while (outgoing.sent < outgoing.count) {
+static void renew_patience(mubeta_link *link) {
+    link->outgoing.moved_at = now(link);
+    link->outgoing.unheard = false;
+}
+
+void mubeta_link_open_session(mubeta_link *link, uint16_t session) {
+    link->outgoing.session = session;
+    link->outgoing.number = 0;
+    renew_patience(link);
+}
+
+bool mubeta_link_flush(mubeta_link *link) {
+    while (link->outgoing.sent < link->outgoing.count) {
         const size_t moved =
-            board_serial_write(outgoing.bytes + outgoing.sent, outgoing.count - outgoing.sent);
+            link->port.write(link->port.context, link->outgoing.bytes + link->outgoing.sent,
+                             link->outgoing.count - link->outgoing.sent);
         if (moved == 0) {
-            return false;
+            if (now(link) - link->outgoing.moved_at > PATIENCE_MILLISECONDS) {
+                link->outgoing.unheard = true;
+            }
+            return link->outgoing.unheard;
         }
-        outgoing.sent += moved;
-        outgoing.unheard = false;
+        link->outgoing.sent += moved;
+        renew_patience(link);
     }
+    link->outgoing.sent = link->outgoing.count = 0;
     return true;
 }
 
-static void wait_for_port(void) {
-    uint32_t since = board_milliseconds();
-    size_t sent = outgoing.sent;
-    while (!link_flush() && !outgoing.unheard) {
-        if (outgoing.sent != sent) {
-            sent = outgoing.sent;
-            since = board_milliseconds();
-        }
-        outgoing.unheard = board_milliseconds() - since > PATIENCE_MILLISECONDS;
-        board_feed_watchdog();
-        board_sleep();
+void mubeta_link_await(mubeta_link *link) {
+    while (!mubeta_link_flush(link) && link->port.wait != NULL) {
+        link->port.wait(link->port.context);
     }
 }
 
-void link_begin(uint8_t type, bool urgent) {
-    if (urgent) {
-        wait_for_port();
-    }
-    outgoing.building = link_flush();
-    if (outgoing.building) {
-        outgoing.count = BODY;
-        outgoing.sent = 0;
-    }
-    link_put(type, 1);
-    link_put(outgoing.session, 2);
-    link_put(outgoing.number++, 2);
+void mubeta_link_begin(mubeta_link *link, uint8_t type) {
+    link->outgoing.end = link->outgoing.count + BODY;
+    mubeta_link_put(link, type, 1);
+    mubeta_link_put(link, link->outgoing.session, 2);
+    mubeta_link_put(link, link->outgoing.number++, 2);
 }
 
-static void put_byte(uint8_t byte) {
-    if (outgoing.building && outgoing.count < BODY + HEADER_BYTES + LINK_PAYLOAD_BYTES) {
-        outgoing.bytes[outgoing.count++] = byte;
+static void put_byte(mubeta_link *link, uint8_t byte) {
+    if (link->outgoing.end < MUBETA_LINK_FRAME_BYTES) {
+        link->outgoing.bytes[link->outgoing.end++] = byte;
     }
 }
 
-void link_put(uint32_t value, uint8_t bytes) {
+void mubeta_link_put(mubeta_link *link, uint32_t value, uint8_t bytes) {
     for (; bytes != 0; bytes--, value >>= 8) {
-        put_byte((uint8_t)value);
+        put_byte(link, (uint8_t)value);
     }
 }
 
-void link_put_bytes(const void *data, size_t bytes) {
+void mubeta_link_put_bytes(mubeta_link *link, const void *data, size_t bytes) {
     for (const uint8_t *byte = data; bytes != 0; bytes--) {
-        put_byte(*byte++);
+        put_byte(link, *byte++);
     }
 }
 
-void link_send(void) {
-    if (!outgoing.building) {
+void mubeta_link_send(mubeta_link *link) {
+    if (link->outgoing.end + TRAILER > MUBETA_LINK_FRAME_BYTES) {
         return;
     }
-    outgoing.building = false;
-    uint32_t crc = mubeta_crc32(0, outgoing.bytes + BODY, outgoing.count - BODY);
-    for (uint8_t i = 0; i < CRC_BYTES; i++, crc >>= 8) {
-        outgoing.bytes[outgoing.count++] = (uint8_t)crc;
+    uint8_t *const frame = link->outgoing.bytes + link->outgoing.count;
+    const size_t checked = link->outgoing.end - link->outgoing.count - BODY;
+    mubeta_link_put(link, mubeta_crc32(0, frame + BODY, checked), CRC_BYTES);
+    encode(frame + 1, 1 + checked + CRC_BYTES);
+    frame[0] = 0; /* a delimiter at both ends: whatever came before cannot spoil this frame */
+    put_byte(link, 0);
+    if (link->outgoing.count == 0) {
+        renew_patience(link);
     }
-    /* A delimiter at both ends: whatever came before cannot spoil this frame. */
-    encode(outgoing.bytes + 1, outgoing.count - 1);
-    outgoing.bytes[outgoing.count++] = 0;
-    (void)link_flush();
+    link->outgoing.count = link->outgoing.end;
+    (void)mubeta_link_flush(link);
 }

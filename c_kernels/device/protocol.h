@@ -4,7 +4,7 @@
 #define MUBETA_PROTOCOL_H
 
 #define PROTOCOL_VERSION 1
-#define PROTOCOL_CHUNK_BYTES 240 /* of an area or a row in one frame */
+#define PROTOCOL_CHUNK_BYTES 240 /* the most of an area or a row in one frame */
 
 enum {
     REQUEST_HELLO = 1,
@@ -28,6 +28,6 @@ enum { MODE_SAMPLE, MODE_RECORD, MODE_REPLAY, MODE_CHECK, MODE_TIME_CALLS, MODE_
 
 enum { ADAPT_FREEZE, ADAPT_RESUME, ADAPT_RESET, ADAPT_SAVE, ADAPT_RESTORE };
 
-enum { AREA_NAMES, AREA_COUNTERS, AREA_SAVED };
+enum { AREA_NAMES, AREA_COUNTERS, AREA_SAVED, AREA_DESCRIPTION };
 
 #endif

@@ -3,9 +3,10 @@
 #ifndef MUBETA_REQUESTS_H
 #define MUBETA_REQUESTS_H
 
-#include "link.h"
+#include "mubeta/device.h"
 
-/* Carries out a request once, however often it arrives, and replies to it. */
-void requests_serve(const link_frame *request);
+/* Feeds the next row of the request that is under way, or else reads from the port. A request is
+ * carried out once, however often it arrives. Returns whether there was anything to do. */
+bool mubeta_requests_poll(mubeta_device *device);
 
 #endif

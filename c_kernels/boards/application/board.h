@@ -8,6 +8,9 @@
 /* The board sets up its clocks, pins, serial port, timer and watchdog, and then calls this. */
 void firmware_main(void);
 
+/* Known once firmware_main first calls board_sleep. */
+bool firmware_passed_self_test(void);
+
 /* Neither waits. Each returns how many bytes it moved. */
 size_t board_serial_read(uint8_t *bytes, size_t most);
 size_t board_serial_write(const uint8_t *bytes, size_t count);

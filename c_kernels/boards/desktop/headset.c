@@ -39,7 +39,7 @@ static void convert(void) {
         exit(EXIT_SUCCESS);
     }
     for (uint8_t channel = 0; channel < FIRMWARE_ADC_CHANNELS; channel++) {
-        inputs[input_of[channel]] = channels[channel];
+        inputs[input_of[channel] - 1] = channels[channel];
     }
     simulated_convert(&chip, inputs);
     if (headset.listening) {

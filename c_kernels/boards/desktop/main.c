@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* The firmware as a program for a POSIX computer. */
-#include "acquisition.h"
 #include "desktop.h"
 #include "firmware_config.h"
+#include "mubeta/adc.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -65,7 +65,7 @@ static void await_port(uint64_t nanoseconds) {
 }
 
 void board_sleep(void) {
-    if (port == NO_PORT && acquisition_poll() == ACQUISITION_STOPPED) {
+    if (port == NO_PORT && !firmware_passed_self_test()) {
         desktop_fail(EXIT_FAULT, "The decoder failed its self-test. `mubeta verify` finds where.");
     }
     if (congested && waits_for_host) {
@@ -147,7 +147,7 @@ static options parse_options(int count, char **arguments) {
 int main(int count, char **arguments) {
     const options chosen = parse_options(count, arguments);
     if (chosen.eeg != NULL) {
-        if (FIRMWARE_ADC_OBSTACLE != ACQUISITION_STOPPED) {
+        if (FIRMWARE_ADC_OBSTACLE != MUBETA_ADC_STOPPED) {
             desktop_fail(EXIT_BAD_INPUT, "%s", FIRMWARE_ADC_OBSTACLE_TEXT);
         }
         eeg_open(chosen.eeg, !chosen.demo);

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mubeta_gen.emit import DEFAULT_PREFIX, Optimize, c_sources
+from mubeta_gen.emit.link import link_sources
 from mubeta_gen.files import C_KERNELS, PathLike, write_tree
 from mubeta_gen.program import Program
 from mubeta_gen.targets import memory
@@ -17,7 +18,7 @@ from mubeta_gen.targets.compiler import CompilerError, compile_object, make
 from mubeta_gen.targets.headset import Wiring, config_header, find_obstacle
 from mubeta_gen.targets.images import as_binary, as_intel_hex, as_uf2
 
-#: The folders of c_kernels that every board's firmware is built from.
+#: The folders whose headers every board's firmware may include.
 _SHARED = ("device", "adc", "boards/application")
 _COMMON = ("-std=c99", "-Wall", "-Wextra", "-Iinclude", *(f"-I{folder}" for folder in _SHARED))
 # Calls to memcpy may be inlined, but no loop may become a call to a library that is not there.
@@ -71,7 +72,8 @@ def build_firmware(
     config = config_header(program, target, wiring)
     memory.refuse_oversize(program, target)
     compiler = [*target.compiler.require(f"Building for {target.name}"), *target.flags]
-    files = c_sources(program, optimize=optimize) | _firmware_files(target)
+    files = c_sources(program, optimize=optimize) | link_sources(program, DEFAULT_PREFIX)
+    files |= _board_files(target)
     files |= {"boards/application/firmware_config.h": config, **(sources or {})}
     with tempfile.TemporaryDirectory(prefix="mubeta-") as work:
         build = _Build(target, compiler, Path(work), memory.stack_bytes(program))
@@ -101,10 +103,9 @@ def build_firmware(
     )
 
 
-def _firmware_files(target: Target) -> dict[str, str]:
-    # The board's interface names decisions even where the program makes none.
-    paths = [C_KERNELS / "include/mubeta/decision.h"]
-    for folder in (*_SHARED, *(f"boards/{name}" for name in target.folders)):
+def _board_files(target: Target) -> dict[str, str]:
+    paths = []
+    for folder in (f"boards/{name}" for name in ("application", *target.folders)):
         paths += sorted(
             p for p in (C_KERNELS / folder).iterdir() if p.suffix in (".c", ".h", ".ld")
         )

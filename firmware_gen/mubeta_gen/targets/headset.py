@@ -15,9 +15,6 @@ from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.program.gather import Gather
 from mubeta_gen.targets.catalog import BAUD, Target
 
-#: How many samples can wait while a decision is computed. A power of two up to 128.
-QUEUE_FRAMES = 32
-
 _INPUTS = 8
 #: The driver cannot see VCAP1, whose 100 uF must reach 1.1 V before the chip is reset.
 _CHARGE_MILLISECONDS = 1000
@@ -64,7 +61,7 @@ class Wiring:
 
 @dataclass(frozen=True)
 class Obstacle:
-    """Why the chip cannot feed a program: a state of acquisition.h, and a sentence."""
+    """Why the chip cannot feed a program: a state of adc.h, and a sentence."""
 
     state: str
     text: str
@@ -121,16 +118,13 @@ def config_header(program: Program, target: Target, wiring: Wiring) -> str:
     values = {
         "TARGET": c_string(target.name),
         "BAUD": f"{BAUD}UL",
+        "LARGEST_FRAME": 256,
         "PIN_CLASS": f"({_pin_class(program, wiring.pin_class)})",
-        "COUNT_FEMTOVOLTS": f"{0 if obstacle else round(source.units[0] * 1e9)}UL",
         "ADC_CHANNELS": len(inputs),
-        "ADC_INPUTS": "{" + ", ".join(str(number - 1) for number in inputs) + "}",
-        "ADC_REFERENCE": f"ADS1299_{wiring.reference.upper()}",
-        "ADC_RATE_CODE": _RATE_CODES.get(int(source.rate), 0),
-        "ADC_GAIN_CODE": _GAINS.index(_gain(source) or 1),
+        "ADC_INPUTS": "{" + ", ".join(map(str, inputs)) + "}",
+        "ADC_REFERENCE": f"MUBETA_ADS1299_{wiring.reference.upper()}",
         "ADC_CHARGE_MILLISECONDS": 0 if target.is_native else _CHARGE_MILLISECONDS,
-        "ADC_QUEUE_FRAMES": QUEUE_FRAMES,
-        "ADC_OBSTACLE": f"ACQUISITION_{obstacle.state if obstacle else 'STOPPED'}",
+        "ADC_OBSTACLE": f"MUBETA_ADC_{obstacle.state if obstacle else 'STOPPED'}",
         "ADC_OBSTACLE_TEXT": c_string(obstacle.text if obstacle else ""),
     }
     lines = [f"#define FIRMWARE_{name} {value}\n" for name, value in values.items()]

@@ -105,7 +105,7 @@ class Device:
                 return data
 
     def counters(self) -> IntArray:
-        """The meter_counters of meter.h."""
+        """The checksums or counters of docs/protocol.md."""
         return np.frombuffer(self.read(Area.COUNTERS), "<i8")
 
     def save_adaptation(self) -> bytes:

@@ -60,10 +60,11 @@ class Area(IntEnum):
     NAMES = 0
     COUNTERS = 1
     SAVED = 2
+    DESCRIPTION = 3
 
 
 class Adc(IntEnum):
-    """The acquisition_state of acquisition.h."""
+    """The mubeta_adc_state of adc.h."""
 
     STOPPED = 0
     STARTING = 1

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /* Stands in for the application loop. It echoes bytes, except that 0xFF starts a request: a letter
  * and two 32-bit words, answered by two words. */
-#include "acquisition.h"
 #include "board.h"
 
 static volatile uint32_t frames_announced;
@@ -10,8 +9,8 @@ void acquisition_on_data_ready(void) {
     frames_announced++;
 }
 
-acquisition_state acquisition_poll(void) {
-    return ACQUISITION_NO_CHIP;
+bool firmware_passed_self_test(void) {
+    return true;
 }
 
 static void send(const void *data, size_t count) {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* Runs the acquisition against the simulated ADS1299 in simulated time, one pass a millisecond.
+/* Runs the driver against the simulated ADS1299 in simulated time, one pass a millisecond.
  *
  * Usage: sampler [EVENT FROM TO], where between those conversions the loop is `busy`, the chip is
  * `unplugged` or its DOUT is `stuck`; or where the chip's `id` is FROM.
@@ -8,9 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "acquisition.h"
 #include "ads1299_simulation.h"
-#include "board.h"
+#include "application.h"
+#include "firmware_config.h"
 
 #define MILLISECOND 1000000
 
@@ -19,6 +19,11 @@ static uint64_t now = (uint64_t)(UINT32_MAX - 200) * MILLISECOND; /* about to wr
 static bool listening;
 static const char *event = "";
 static long conversions, from, to;
+
+static const mubeta_signal wanted = {FEMTOVOLTS, MILLIHERTZ, 0, 24, FIRMWARE_ADC_CHANNELS};
+static int32_t slots[MUBETA_SAMPLES_WORDS(32, FIRMWARE_ADC_CHANNELS)];
+static mubeta_samples samples = {.signal = &wanted, .slots = slots, .capacity = 32};
+static mubeta_adc adc;
 
 static bool happening(const char *name) {
     return strcmp(event, name) == 0 && from <= conversions && conversions < to;
@@ -49,21 +54,22 @@ void board_delay_microseconds(uint16_t microseconds) {
     now += 1000u * microseconds;
 }
 
-void board_adc_listen(bool wanted) {
-    listening = wanted;
+void board_adc_listen(bool on) {
+    listening = on;
 }
 
 static void run_loop(void) {
-    static acquisition_state last = ACQUISITION_STOPPED;
-    const acquisition_state state = acquisition_poll();
-    acquisition_frame frame;
+    static mubeta_adc_state last = MUBETA_ADC_STOPPED;
+    const mubeta_adc_state state = adc.poll(adc.driver, &samples, board_milliseconds());
+    int32_t counts[SIMULATED_INPUTS] = {0};
+    uint16_t lost, lead_off;
     if (state != last) {
         printf("state %d\n", last = state);
     }
-    while (acquisition_take(&frame)) {
-        printf("frame %d %d", frame.lost, frame.lead_off);
-        for (int i = 0; i < ACQUISITION_MOST_CHANNELS; i++) {
-            printf(" %ld", (long)frame.counts[i]);
+    while (mubeta_samples_take(&samples, counts, &lost, &lead_off)) {
+        printf("frame %d %d", lost, lead_off);
+        for (int i = 0; i < SIMULATED_INPUTS; i++) {
+            printf(" %ld", (long)counts[i]);
         }
         printf("\n");
     }
@@ -89,7 +95,8 @@ int main(int count, char **arguments) {
         from = strtol(arguments[2], NULL, 0);
         to = strtol(arguments[3], NULL, 0);
     }
-    acquisition_start();
+    adc = converter_init();
+    mubeta_samples_want(&samples, true);
     for (int idle = 0; idle < 5000; now += MILLISECOND) {
         if (happening("unplugged")) {
             simulated_power(&chip, false, now);
@@ -110,7 +117,7 @@ int main(int count, char **arguments) {
         printf(" %d", chip.registers[i]);
     }
     printf("\n");
-    acquisition_stop();
+    mubeta_samples_want(&samples, false);
     run_loop();
     printf("powered %d\nobjection %s\n", chip.powered, chip.objection ? chip.objection : "");
     return 0;

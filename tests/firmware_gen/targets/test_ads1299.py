@@ -19,7 +19,8 @@ from tests.support.needs import need_tools
 from tests.support.stages import SANITIZE, STRICT
 
 STOPPED, STARTING, RUNNING, NO_CHIP = range(4)
-SOURCES = ["adc/ads1299.c", "device/acquisition.c", "boards/desktop/ads1299_simulation.c"]
+SOURCES = ["adc/adc.c", "adc/ads1299.c", "adc/ads1299_registers.c"]
+SOURCES += ["boards/application/converter.c", "boards/desktop/ads1299_simulation.c"]
 FOLDERS = ("include", "device", "adc", "boards/application", "boards/desktop")
 INCLUDES = [f"-I{C_KERNELS / folder}" for folder in FOLDERS]
 NOISE = np.random.default_rng(0).normal(0, 30_000, (200, 8))
@@ -45,6 +46,7 @@ def sampler(tmp_path_factory):
         config = config_header(program, TARGETS[target], wiring)
         write_tree(folder, files | {"firmware_config.h": config})
         checks = [] if mistake else [*STRICT, *SANITIZE]
+        checks += [f"-DFEMTOVOLTS={round(stage.source.units[0] * 1e9)}", f"-DMILLIHERTZ={rate}000"]
         sources = [Path(__file__).with_name("sampler.c"), *files]
         subprocess.run(["cc", *checks, "-I.", *INCLUDES, *sources, "-lm"], cwd=folder, check=True)
         return folder / "a.out"
@@ -161,10 +163,10 @@ def test_only_a_chip_with_those_inputs_is_accepted(sampler, identity, inputs, ac
         (("ADS1299_REFERENCE_MILLISECONDS +", "120 +"), "before the reference had settled"),
         (("RESET_MICROSECONDS = 10", "RESET_MICROSECONDS = 1"), "before the last had finished"),
         (("CLOCKS_MICROSECONDS = 3", "CLOCKS_MICROSECONDS = 1"), "within 4 clocks"),
-        (("command(RESET);", ""), "before the first reset"),
-        (("command(SDATAC);\n", "\n"), "without SDATAC"),
+        (("command(wiring, RESET);", ""), "before the first reset"),
+        (("command(wiring, SDATAC);\n", "\n"), "without SDATAC"),
         (("CONFIG1_FIXED = 0x90", "CONFIG1_FIXED = 0x80"), "reserved bit"),
-        (("input < ADS1299_INPUTS;", "input < 3;"), "only partly read"),
+        (("input < MUBETA_ADS1299_INPUTS;", "input < 3;"), "only partly read"),
     ],
 )
 def test_the_simulation_objects_to_a_wrong_driver(sampler, mistake, objection):

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 import serial
 
-from mubeta_gen.files import C_KERNELS
 from mubeta_gen.targets import Wiring, build_firmware, launch
 from tests.support.boards import EMULATED, loudest_channel, need_target
 
-ECHO = dict.fromkeys((f"device/{p.name}" for p in C_KERNELS.glob("device/*.c")), "")
+ECHO = {"boards/application/converter.c": ""}
 ECHO["boards/application/main.c"] = Path(__file__).with_name("echo.c").read_text()
 NVIC_ISPR = 0xE000E200
 

@@ -11,6 +11,7 @@ from elftools.elf.elffile import ELFFile
 from sklearn.neighbors import KNeighborsClassifier
 
 from mubeta_gen.errors import InputError, MissingToolError
+from mubeta_gen.files import C_KERNELS
 from mubeta_gen.lower import lower_classifier
 from mubeta_gen.program import Port, Program
 from mubeta_gen.program.gather import Gather
@@ -49,7 +50,10 @@ def compiled(monkeypatch, tmp_path):
 def test_sizes_are_those_of_the_image_and_nothing_warns(name, tmp_path):
     target = need_target(name)
     strict = replace(target, flags=(*target.flags, "-Werror", "-Wshadow", "-Wconversion"))
-    firmware = build_firmware(PROGRAM, strict, tmp_path)
+    main = (C_KERNELS / "boards/application/main.c").read_text()
+    probe = "mubeta_model_state model;\nvoid firmware_main(void) {\n    mubeta_model_init(&model);"
+    sources = {"boards/application/main.c": main.replace("void firmware_main(void) {", probe)}
+    firmware = build_firmware(PROGRAM, strict, tmp_path, sources=sources)
     assert firmware.decoder_ram_bytes == symbols(firmware.image)["model"]["st_size"]
     assert 500 < firmware.decoder_flash_bytes < firmware.flash_bytes
     assert firmware.decoder_ram_bytes < firmware.ram_bytes

@@ -181,7 +181,7 @@ def test_both_sides_numbers_wrap():
 
 def test_the_sample_index_wraps(model, recording, tmp_path):
     last_request, start = "case ADAPT_RESUME:", 2**32 - 9000
-    jump = last_request, f"{last_request} run.index = {start}u;"
+    jump = last_request, f"{last_request} device->run.index = {start}u;"
     firmware = altered_firmware(model.program, tmp_path, "device/decoding.c", *jump)
     with (
         launch(firmware, eeg=recording.signal.T, speed=20) as process,

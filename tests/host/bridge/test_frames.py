@@ -66,14 +66,14 @@ def test_another_version_of_the_protocol_is_refused(payload):
 
 @pytest.mark.parametrize("name", ["Request", "Event", "Status", "Mode", "Adapt", "Area", "Adc"])
 def test_the_numbers_are_those_of_the_firmware(name):
-    headers = (C_KERNELS / "device" / file for file in ("protocol.h", "acquisition.h"))
+    headers = (C_KERNELS / file for file in ("device/protocol.h", "adc/mubeta/adc.h"))
     text = re.sub(r"/\*.*?\*/", "", "".join(path.read_text() for path in headers), flags=re.S)
     numbers = {}
     for body in re.findall(r"enum \{(.*?)\}", text, re.S):
         number = -1
         for symbol, value in re.findall(r"(\w+)(?: = (\w+))?", body):
             number = numbers[symbol] = int(value, 0) if value else number + 1
-    prefix = "ACQUISITION_" if name == "Adc" else f"{name.upper()}_"
+    prefix = "MUBETA_ADC_" if name == "Adc" else f"{name.upper()}_"
     in_c = {s.removeprefix(prefix): n for s, n in numbers.items() if s.startswith(prefix)}
     assert in_c == {member.name: member.value for member in getattr(protocol, name)}
 

@@ -108,7 +108,7 @@ def test_a_headset_samples_again_once_the_host_has_gone(model, recording, firmwa
 
 def test_only_the_wearer_drives_the_pin(model, recording, tmp_path):
     """This firmware stops where it would drive the pin."""
-    pin = "device/decoding.c", "board_show_decision(decision);", "__builtin_trap();"
+    pin = "device/decoding.c", "show(device, decision);", "__builtin_trap();"
     firmware = altered_firmware(model.program, tmp_path, *pin)
     with run_firmware(firmware) as device:
         assert list(LiveDecoder(model, recording, device))

@@ -74,7 +74,7 @@ def _show_counts(profile: "Profile") -> None:
 
 
 def _show_estimate(estimate: "PowerEstimate") -> None:
-    from mubeta_gen.targets.headset import QUEUE_FRAMES
+    from mubeta_gen.emit.link import QUEUE_FRAMES
 
     late = " (samples queue meanwhile)" if estimate.worst_call_periods > 1 else ""
     if estimate.worst_call_periods > QUEUE_FRAMES:
