@@ -11,13 +11,12 @@ import numpy as np
 from mubeta.bridge.decisions import Decision
 from mubeta.bridge.sources import SILENCE_SECONDS, Source, polled_blocks
 from mubeta.decoder import Model
+from mubeta.recordings.counters import LiveLosses
 from mubeta.recordings.units import microvolts_in, parse_units
 from mubeta_gen.errors import DeviceError
 from mubeta_gen.extras import import_extra
 from mubeta_gen.program import FloatArray, IntArray, require
 
-#: LSL loses nothing while connected, and timestamps jitter, so only a long pause is a gap.
-_GAP_SECONDS = 0.25
 _SEARCH_SECONDS = 0.5
 _LINGER_SECONDS = 0.3
 
@@ -88,17 +87,15 @@ def _channels(info: Any, title: str, unit: float | None) -> tuple[tuple[str, ...
 def _puller(
     inlet: Any, rate: float, scales: FloatArray
 ) -> Callable[[], tuple[FloatArray, IntArray]]:
-    latest: list[float] = []
+    losses = LiveLosses(rate)
 
     def pull() -> tuple[FloatArray, IntArray]:
         try:
             samples, stamps = inlet.pull_chunk()
         except RuntimeError as error:
             raise DeviceError(f"The LSL stream was lost: {error} Start it again.") from error
-        late = np.diff(stamps, prepend=latest or stamps[:1]) - 1 / rate
-        latest[:] = stamps[-1:] or latest
-        lost = np.where(late > _GAP_SECONDS, np.ceil(late * rate - 0.5), 0).astype(int)
-        return (np.reshape(samples, (-1, len(scales))) * scales).T, lost
+        signal = (np.reshape(samples, (-1, len(scales))) * scales).T
+        return losses.check(signal, np.array(stamps))
 
     return pull
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mubeta.recordings.channels import is_marker
-from mubeta.recordings.clock import clock_gaps, measured_rate, steady_times
+from mubeta.recordings.clock import fit_clock
 from mubeta.recordings.labels import UNLABELLED, as_label
 from mubeta.recordings.markers import marker_events
 from mubeta.recordings.messages import listed
@@ -66,9 +66,8 @@ def _load(path: Path, request: Request) -> list[_Stream]:
 
 def _signal_source(stream: _Stream, request: Request) -> Source:
     series, stamps = stream["time_series"], stream["time_stamps"]
-    gaps = clock_gaps(stamps)
-    times = steady_times(stamps, gaps)
-    rate = request.settle_rate(_rate(stream), measured_rate(times, gaps))
+    clock = fit_clock(stamps)
+    rate = request.settle_rate(_rate(stream), clock.rate)
     channels = _child(_child(stream["info"], "desc"), "channels").get("channel", [])
     if len(channels) != series.shape[1]:
         channels = [{}] * series.shape[1]
@@ -87,8 +86,8 @@ def _signal_source(stream: _Stream, request: Request) -> Source:
         units=[microvolts_in(unit) for unit in units],
         not_eeg=[row for row, eeg in enumerate(is_eeg) if not eeg and any(is_eeg)],
         events=[event for row in triggers[:1] for event in marker_events(series[:, row], rate)],
-        gaps=gaps,
-        times=times,
+        gaps=clock.gaps,
+        times=clock.times,
     )
 
 

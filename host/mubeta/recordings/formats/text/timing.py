@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mubeta.recordings.clock import clock_gaps, counter_steps, measured_rate, steady_times
+from mubeta.recordings.clock import fit_clock
+from mubeta.recordings.counters import PacketCounter
 from mubeta.recordings.formats.text.columns import Column
 from mubeta.recordings.source import Request, Signal
 from mubeta.recordings.units import seconds_in
@@ -42,17 +43,17 @@ def find_timing(
             counts.append(values)
         elif times is None:
             times = _seconds(column, values, request)
-    periods = counter_steps(counts[0]) if counts else np.ones(0)
-    gaps = {*joins, *(1 + np.flatnonzero(periods > 1)).tolist()}
+    counter = PacketCounter.of(counts[0]) if counts else None
+    periods = np.maximum(1, counter.periods(counts[0])) if counter else None
+    gaps = sorted({*joins, *([] if periods is None else 1 + np.flatnonzero(periods > 1))})
     if times is None:
         rate = request.settle_rate(stated)
-        lost = (periods > 1).any()
-        return Timing(rate, sorted(gaps), np.r_[0, np.cumsum(periods)] / rate if lost else None)
-    ordered = sorted(gap for gap in gaps.union(clock_gaps(times)) if 0 < gap < len(times))
-    restarts = [gap for gap in ordered if times[gap] < times[gap - 1]]
-    times = steady_times(times, ordered)
-    rate = request.settle_rate(stated, measured_rate(times, ordered))
-    return Timing(rate, ordered, times, restarts)
+        if periods is None or (periods == 1).all():
+            return Timing(rate, gaps)
+        return Timing(rate, gaps, np.r_[0, np.cumsum(periods)] / rate)
+    clock = fit_clock(times, gaps, periods)
+    rate = request.settle_rate(stated, clock.rate)
+    return Timing(rate, clock.gaps, clock.times, list(clock.steps_back))
 
 
 def _counts_rows(column: Column, values: Signal) -> bool:
