@@ -3,10 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from mubeta_gen.arguments import respell_notices
+
 if TYPE_CHECKING:
     from mubeta_gen.conversion import Converted, convert
 
 __all__ = ["Converted", "convert"]
+
+respell_notices(__name__)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,10 +1,15 @@
 """The errors that users see. Each message names the cause and the remedy."""
 
+from mubeta_gen.arguments import for_caller
+
 __all__ = ["DeviceError", "InputError", "MissingToolError", "MubetaError"]
 
 
 class MubetaError(Exception):
     """Base of every error that mubeta raises on purpose."""
+
+    def __str__(self) -> str:
+        return for_caller(super().__str__())
 
 
 class InputError(MubetaError, ValueError):

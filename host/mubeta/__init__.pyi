@@ -1,5 +1,5 @@
 from .bridge import LiveDecoder
-from .decoder import Decoder, Model, Recipe, fit, load_model, load_recipe
+from .decoder import Converter, Decoder, Model, Recipe, fit, load_model, load_recipe
 from .errors import DeviceError, InputError, MubetaError
 from .recordings import (
     Event,
@@ -8,10 +8,15 @@ from .recordings import (
     as_recording,
     find_trials,
     read_recording,
+    read_recordings,
     simulate,
 )
+from .workflow import evaluate, train
+
+__version__: str
 
 __all__ = [
+    "Converter",
     "Decoder",
     "DeviceError",
     "Event",
@@ -23,10 +28,13 @@ __all__ = [
     "Recording",
     "Trials",
     "as_recording",
+    "evaluate",
     "find_trials",
     "fit",
     "load_model",
     "load_recipe",
     "read_recording",
+    "read_recordings",
     "simulate",
+    "train",
 ]

@@ -163,7 +163,7 @@ def test_an_export_replaces_its_own_files_and_no_others(tmp_path):
     assert not (tmp_path / "src/window.c").exists()
 
     (tmp_path / "example.c").write_text("mine")
-    with pytest.raises(InputError, match=r"your own example\.c.*--force"):
+    with pytest.raises(InputError, match=r"your own example\.c.*force="):
         export(trained().model.program, tmp_path)
     assert (tmp_path / "example.c").read_text() == (tmp_path / "notes.txt").read_text() == "mine"
     export(trained().model.program, tmp_path, force=True)

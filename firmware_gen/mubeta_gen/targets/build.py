@@ -54,6 +54,22 @@ class Firmware:
     adc_inputs: dict[str, int]
     cannot_sample: str | None
 
+    @property
+    def firmware_flash_bytes(self) -> int:
+        """The whole image's flash, under the name that a profile gives it."""
+        return self.flash_bytes
+
+    @property
+    def firmware_ram_bytes(self) -> int:
+        """The whole image's RAM, under the name that a profile gives it."""
+        return self.ram_bytes
+
+    def __repr__(self) -> str:
+        return (
+            f"<Firmware {self.program.hash} for {self.target.name}: {self.flash_bytes:,} bytes of "
+            f"flash, {self.ram_bytes:,} of RAM>"
+        )
+
 
 def build_firmware(
     program: Program,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from mubeta.bridge.decisions import Decision
 from mubeta.bridge.device import Device
@@ -12,11 +13,13 @@ from mubeta.bridge.headset import lead_off_names
 from mubeta.bridge.protocol import Mode
 from mubeta.bridge.replay import Cues, replay_source
 from mubeta.bridge.sources import Source
-from mubeta.decoder import Model
-from mubeta.decoder.sampling import as_sampled
 from mubeta.recordings import Recording
+from mubeta.recordings.sampling import as_sampled
 from mubeta_gen.native import Runner
 from mubeta_gen.program import Stream, require
+
+if TYPE_CHECKING:
+    from mubeta.decoder import Model
 
 _RATE_TOLERANCE = 1e-3
 
@@ -30,7 +33,7 @@ class LiveDecoder:
 
     def __init__(
         self,
-        model: Model,
+        model: "Model",
         source: Source | Recording | None = None,
         device: Device | None = None,
         *,

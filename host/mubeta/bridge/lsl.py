@@ -4,19 +4,23 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mubeta.bridge.decisions import Decision
 from mubeta.bridge.sources import SILENCE_SECONDS, Source, polled_blocks
-from mubeta.decoder import Model
 from mubeta.recordings.counters import LiveLosses
 from mubeta.recordings.units import microvolts_in, parse_units
 from mubeta_gen.errors import DeviceError
 from mubeta_gen.extras import import_extra
 from mubeta_gen.program import FloatArray, IntArray, require
 
+if TYPE_CHECKING:
+    from mubeta.decoder import Model
+
+#: LSL loses nothing while connected, and timestamps jitter, so only a long pause is a gap.
+_GAP_SECONDS = 0.25
 _SEARCH_SECONDS = 0.5
 _LINGER_SECONDS = 0.3
 
@@ -101,7 +105,7 @@ def _puller(
 
 
 @contextmanager
-def lsl_outlet(name: str, model: Model) -> Iterator[Callable[[Decision], None]]:
+def lsl_outlet(name: str, model: "Model") -> Iterator[Callable[[Decision], None]]:
     """Publishes the label's index (-1 for none), the confidence and each class's probability."""
     pylsl = import_extra("pylsl", "lsl")
     require(name, "An LSL outlet needs a name.")

@@ -39,6 +39,16 @@ class Profile:
     firmware_flash_bytes: int
     firmware_ram_bytes: int
 
+    @property
+    def decoder_flash_bytes(self) -> int:
+        """The decoder's own flash, under the name that `Firmware` gives it."""
+        return self.flash_bytes
+
+    @property
+    def decoder_ram_bytes(self) -> int:
+        """The decoder's state without its stack, under the name that `Firmware` gives it."""
+        return self.ram_bytes - self.stack_bytes
+
 
 def profile_program(
     program: Program,

@@ -3,11 +3,14 @@
 import time
 from bisect import bisect_left
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from mubeta.bridge.sources import Block, Source
-from mubeta.decoder import Model
 from mubeta.recordings import Recording
 from mubeta_gen.program import require
+
+if TYPE_CHECKING:
+    from mubeta.decoder import Model
 
 _PACED_SECONDS, _UNPACED_SECONDS = 0.05, 2.0
 
@@ -32,7 +35,7 @@ def _blocks(recording: Recording, speed: float) -> Iterator[Block]:
 class Cues:
     """Which of a model's classes a recording asks for, and when."""
 
-    def __init__(self, recording: Recording, model: Model) -> None:
+    def __init__(self, recording: Recording, model: "Model") -> None:
         classes = {name: name for name in model.classes} | model.events
         self._spans = sorted(
             (event.sample / recording.rate, event.duration or model.window[1], classes[event.label])

@@ -11,9 +11,11 @@ from typing import Annotated, NoReturn
 
 import typer
 
+import mubeta
 from mubeta.cli import commands
 from mubeta.cli.groups import expand_groups
 from mubeta.cli.output import notices_shown, printable
+from mubeta_gen.arguments import flags_kept
 from mubeta_gen.errors import DeviceError, InputError
 
 _ORDER = "demo record info train predict evaluate compare export build flash verify stream profile"
@@ -21,9 +23,7 @@ _ORDER = "demo record info train predict evaluate compare export build flash ver
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"mubeta {version('mubeta')}")
+        print(f"mubeta {mubeta.__version__}")
         raise typer.Exit
 
 
@@ -52,6 +52,7 @@ def create_app() -> typer.Typer:
     return app
 
 
+@flags_kept()
 def run(arguments: Sequence[str] | None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label may not fit its encoding

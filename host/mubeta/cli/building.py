@@ -1,9 +1,8 @@
 """The options and the report of the commands that make firmware."""
 
-import logging
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,10 +12,9 @@ from mubeta.cli.reading import split_names
 from mubeta_gen.errors import InputError
 
 if TYPE_CHECKING:
+    from mubeta.bridge import Profile
     from mubeta_gen.program import Program
-    from mubeta_gen.targets import Firmware, Target, Wiring
-
-_log = logging.getLogger(__name__)
+    from mubeta_gen.targets import Firmware
 
 
 @dataclass(frozen=True)
@@ -47,11 +45,6 @@ class Building:
     ] = None
     optimize: OptimizeFor = Goal.size
 
-    def board(self) -> "Target":
-        from mubeta_gen.targets import find_target
-
-        return find_target(self.target)
-
     def program(self) -> "Program":
         from mubeta_gen.targets import recorder_program
 
@@ -69,9 +62,17 @@ class Building:
 
         return load_model(self.model).program
 
-    def wiring(self) -> "Wiring":
-        from mubeta_gen.targets import Wiring
+    def keywords(self) -> dict[str, Any]:
+        """These options as `build_program` takes them."""
+        return {
+            "target": self.target,
+            "optimize": self.optimize.value,
+            "inputs": self._input_numbers(),
+            "reference": self.reference.lower(),
+            "pin": self.pin,
+        }
 
+    def _input_numbers(self) -> dict[str, int]:
         inputs: dict[str, int] = {}
         for item in [] if self.inputs is None else split_names(self.inputs) or [""]:
             name, _, number = (part.strip() for part in item.rpartition("="))
@@ -80,17 +81,13 @@ class Building:
             if name in inputs:
                 raise InputError(f"--inputs names {name!r} twice. Give it one input.")
             inputs[name] = int(number)
-        return Wiring(inputs, self.reference.lower(), self.pin)
+        return inputs
 
-    def build(self, program: "Program", folder: Path) -> "Firmware":
-        from mubeta_gen.targets import build_firmware
 
-        firmware = build_firmware(
-            program, self.board(), folder, optimize=self.optimize.value, wiring=self.wiring()
-        )
-        if firmware.cannot_sample:
-            _log.warning("Only a host can feed this firmware. %s", firmware.cannot_sample)
-        return firmware
+def sizes(measured: "Firmware | Profile") -> dict[str, int]:
+    """The keys that mean the same in the JSON of `build`, `flash` and `profile`."""
+    names = "decoder_flash_bytes", "decoder_ram_bytes", "firmware_flash_bytes", "firmware_ram_bytes"
+    return {name: getattr(measured, name) for name in names}
 
 
 def describe(firmware: "Firmware") -> dict[str, object]:
@@ -99,8 +96,7 @@ def describe(firmware: "Firmware") -> dict[str, object]:
         "hash": firmware.program.hash,
         "flash_bytes": firmware.flash_bytes,
         "ram_bytes": firmware.ram_bytes,
-        "decoder_flash_bytes": firmware.decoder_flash_bytes,
-        "decoder_ram_bytes": firmware.decoder_ram_bytes,
+        **sizes(firmware),
         "adc_inputs": firmware.adc_inputs,
         "cannot_sample": firmware.cannot_sample,
     }

@@ -39,6 +39,9 @@ class Attached:
     def check(self, needed: bool = True) -> None:
         require_one({"--target": self.target, "--port": self.port}, needed)
 
+    def keywords(self) -> dict[str, Any]:
+        return vars(self) | {"optimize": self.optimize.value}
+
     def open(self, program: "Program", **launch: Any) -> AbstractContextManager["Device"]:
         from mubeta.bridge import connect, emulate
 

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mubeta.text import printable as printable
+
 if TYPE_CHECKING:
     from collections.abc import Callable
 
@@ -22,13 +24,14 @@ def console(stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def printable(value: object) -> str:
-    """Text with no control characters, which a terminal would obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
-
-
 def say(text: str = "") -> None:
     print(printable(text), flush=True)
+
+
+def show_result(result: object) -> None:
+    """Prints what `print` would in Python, with its lines but no other control characters."""
+    for line in str(result).split("\n"):
+        say(line)
 
 
 class _Notices(logging.Handler):

@@ -59,6 +59,14 @@ class Reading:
         str | None, _option("4,8,12", "Its runs; by default 6,10,14, imagined fists and feet.")
     ] = None
 
+    def keywords(self) -> dict[str, Any]:
+        """These options as `read_recordings` takes them."""
+        return vars(self) | {
+            "channel_names": split_names(self.channel_names),
+            "file_labels": split_names(self.file_labels),
+            "runs": None if self.runs is None else self._run_numbers(),
+        }
+
     def read(
         self,
         paths: Sequence[Path] | None,
@@ -66,56 +74,15 @@ class Reading:
         rate: float | None = None,
     ) -> list["Recording"]:
         """Only `channels` are loaded. They, and `rate`, stand in where a file states none."""
-        from mubeta.recordings import read_physionet, read_recording
+        from mubeta.recordings import read_recordings
 
-        passed_on = "rate", "units", "signal", "markers", "axes", "encoding", "decimal"
-        options = {name: getattr(self, name) for name in passed_on} | {
-            "channels": channels,
-            "default_rate": rate,
-            "channel_names": split_names(self.channel_names),
-        }
-        if self.dataset is not None:
-            if paths or self.labels or self.file_labels:
-                raise InputError("--dataset takes the place of files and their labels. Give one.")
-            subject = 1 if self.subject is None else self.subject
-            return read_physionet(subject, self._run_numbers(), **options)
-        if self.subject is not None or self.runs is not None:
-            raise InputError("--subject and --runs choose from a dataset. Add --dataset physionet.")
-        if not paths:
-            raise InputError("Give at least one recording, or --dataset physionet.")
-        tables = _by_name(self.labels or (), paths) or _one_a_file(self.labels, paths, "--labels")
-        classes = _one_a_file(split_names(self.file_labels), paths, "--file-labels")
-        return [
-            read_recording(path, labels=table, label=label, **options)
-            for path, table, label in zip(paths, tables, classes, strict=True)
-        ]
+        return read_recordings(paths, channels=channels, default_rate=rate, **self.keywords())
 
     def _run_numbers(self) -> list[int]:
         try:
             return [int(run) for run in split_names(self.runs) or ()]
         except ValueError:
             raise InputError(f"Cannot read --runs {self.runs!r}. Write 4,8,12.") from None
-
-
-def _by_name(tables: Sequence[Path], paths: Sequence[Path]) -> list[Path | None]:
-    """Each recording's labels, if every file of them ends as one recording's name does."""
-
-    def ending(path: Path) -> str:
-        return path.stem.rpartition("_")[2].casefold()
-
-    by_ending, endings = {ending(table): table for table in tables}, list(map(ending, paths))
-    if len(by_ending) == len(tables) and all(endings.count(end) == 1 for end in by_ending):
-        return [by_ending.get(end) for end in endings]
-    return []
-
-
-def _one_a_file(values: Sequence[Any] | None, paths: Sequence[Path], flag: str) -> list[Any]:
-    if values and len(values) != len(paths):
-        raise InputError(
-            f"{flag} gives {len(values)} for {len(paths)} recordings. Give one for each, in "
-            "order, with - for a recording that needs none."
-        )
-    return [None if str(value) == "-" else value for value in values or ["-"] * len(paths)]
 
 
 @dataclass(frozen=True)
@@ -133,6 +100,9 @@ class Cues:
             metavar="START:END", help="Seconds after the cue. By default 0.5:4, or what fits."
         ),
     ] = None
+
+    def keywords(self) -> dict[str, Any]:
+        return {"events": self.classes(), "window": self.seconds()}
 
     def find(self, recordings: Sequence["Recording"]) -> "Trials":
         from mubeta.recordings import find_trials

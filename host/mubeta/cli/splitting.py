@@ -1,7 +1,7 @@
 """The options of the commands that score: how trials are split, and who does the work."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
@@ -12,8 +12,7 @@ import typer
 from typer.core import TyperCommand
 
 from mubeta.cli.output import printable, progress, say, show_table
-from mubeta.cli.reading import Cues, Reading, split_names
-from mubeta_gen.errors import InputError
+from mubeta.cli.reading import split_names
 
 if TYPE_CHECKING:
     from mubeta.evaluation import Split, Workers
@@ -77,20 +76,9 @@ class Splitting:
         str | None, typer.Option(metavar="REGEX", help="Finds the subject in each file's path.")
     ] = None
 
-    def load(
-        self, files: list[Path] | None, reading: Reading, cues: Cues, channels: Sequence[str] | None
-    ) -> tuple["Trials", "Split"]:
-        from mubeta.evaluation import Split, name_subjects
-
-        if self.test and not files:
-            raise InputError("There is nothing to train on. Name its files before --test.")
-        paths = [*(files or ()), *(self.test or ())]
-        recordings = reading.read(paths, channels)
-        names = paths or [recording.name for recording in recordings]
-        subjects = name_subjects(names, split_names(self.subjects) or (), self.subject_pattern)
-        test = range(len(files or ()), len(paths))
-        split = Split(self.split and self.split.value, self.folds, subjects, test)
-        return cues.find(recordings), split
+    def keywords(self) -> dict[str, Any]:
+        split = self.split and self.split.value
+        return vars(self) | {"split": split, "subjects": split_names(self.subjects)}
 
 
 @dataclass(frozen=True)
@@ -123,9 +111,3 @@ def show_files(trials: "Trials", split: "Split", as_json: bool) -> None:
 def show(table: "ResultTable") -> None:
     say()
     show_table(*table)
-
-
-def require_file_name(path: Path | None) -> None:
-    """Refuses now what could not be written after hours of work."""
-    if path and (path.is_dir() or any(parent.is_file() for parent in path.parents)):
-        raise InputError(f"Cannot write {path}. Give the name of a file in a folder.")

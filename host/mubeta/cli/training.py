@@ -8,7 +8,7 @@ import typer
 from mubeta.cli.options import Seed
 
 if TYPE_CHECKING:
-    from mubeta.decoder import Recipe
+    pass
 
 
 @dataclass(frozen=True)
@@ -47,19 +47,3 @@ class Training:
         typer.Option(metavar="HZ", help="The headset's sampling rate, if the recordings' differs."),
     ] = None
     seed: Seed = 0
-
-    def load(self) -> "Recipe":
-        from mubeta.decoder import load_recipe
-
-        wanted = self.false_activations
-        threshold = {"false_activations_per_minute": wanted, "confidence": None}
-        return load_recipe(
-            self.recipe or "default",
-            classifier=self.classifier,
-            channels=self.channels,
-            select=self.select,
-            mspca=self.mspca,
-            adc=self.adc,
-            device_rate=self.device_rate,
-            decision={} if wanted is None else threshold,
-        )

@@ -4,6 +4,7 @@ from mubeta.decoder.estimator import Decoder
 from mubeta.decoder.model import Decisions, Model, load_model
 from mubeta.decoder.recipe import Recipe, load_recipe, recipe_names
 from mubeta.decoder.training import FittedFeatures, Trained, fit, fit_features
+from mubeta_gen.program import Converter as Converter
 
 __all__ = [
     "Decisions",

@@ -1,9 +1,10 @@
 """Finds the most accurate model that fits a board, or budgets of flash and RAM."""
 
+import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from mubeta.decoder.model import Model
 from mubeta.decoder.notices import notices_muted
@@ -15,6 +16,7 @@ from mubeta_gen.targets import build_firmware, find_target
 
 #: What `ram_bytes` allows for the decoder's stack. Tests hold every recipe to it.
 STACK_ALLOWANCE = 512
+_SIZED_ON = "stm32f405"
 _RECIPES = ("default", "csp-wpd", "wpd")
 _CLASSIFIERS = ("lda", "forest")
 
@@ -38,6 +40,13 @@ class Budget:
     target: str
     flash_bytes: int | None = None
     ram_bytes: int | None = None
+
+    @classmethod
+    def of(cls, target: str | None, flash: int | str | None, ram: int | str | None) -> Self | None:
+        """From the user's options, or None if none is given."""
+        if target is None and flash is None and ram is None:
+            return None
+        return cls(target or _SIZED_ON, _bytes(flash), _bytes(ram))
 
     def judge(self, description: str, model: Model) -> Candidate:
         candidate = Candidate(description, model, model.training["cross_validated_accuracy"])
@@ -95,6 +104,39 @@ def try_all(
             if tried[-1].refusal is None:
                 break
     return sorted(tried, key=lambda c: (c.refusal is not None, -c.accuracy, c.flash_bytes or 0))
+
+
+def best_first(
+    trials: Trials,
+    recipes: list[Recipe],
+    budget: Budget,
+    seed: int,
+    progress: Callable[[int, int], None] | None,
+) -> list[Candidate]:
+    """As `try_all`, but it is an error if nothing fits."""
+    tried = try_all(trials, recipes, budget, seed, progress or (lambda done, total: None))
+    if tried[0].refusal is None:
+        return tried
+    built = [c for c in tried if c.flash_bytes] or tried
+    least = min(built, key=lambda c: (c.flash_bytes or 0) + (c.ram_bytes or 0))
+    sizes = (
+        f"{least.flash_bytes:,} bytes of flash and {least.ram_bytes:,} of RAM"
+        if least.flash_bytes
+        else least.refusal
+    )
+    raise InputError(
+        f"None of {len(tried)} models fits. The smallest ({least.description}): {sizes}. "
+        "Allow more, or use fewer --channels or a shorter --window."
+    )
+
+
+def _bytes(text: int | str | None) -> int | None:
+    if text is None:
+        return None
+    size = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*([km]?)i?b?\s*", str(text).lower())
+    if not size:
+        raise InputError(f"Cannot read the size {text!r}. Write bytes, or 20K for 20 x 1024.")
+    return int(float(size[1]) * {"": 1, "k": 1 << 10, "m": 1 << 20}[size[2]])
 
 
 def _shrinking(recipe: Recipe, channels: int) -> list[tuple[str, Recipe]]:

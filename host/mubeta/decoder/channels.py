@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from mubeta.decoder.sampling import coupled
 from mubeta.decoder.timeline import used_recordings
 from mubeta.features.channel_selection import MOTOR18
 from mubeta.recordings import Recording, Trials, match_channels
 from mubeta.recordings.channels import candidates
 from mubeta.recordings.messages import listed
+from mubeta.recordings.sampling import coupled
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Converter
 

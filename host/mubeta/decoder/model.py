@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from mubeta.decoder.deployment import Deployable
+from mubeta.decoder.description import summary_rows
 from mubeta.decoder.notices import warn_of_bad_signal
 from mubeta.decoder.storage import read_archive, write_archive
 from mubeta.decoder.streams import Streams
 from mubeta.decoder.timeline import adc_counts, row_times
 from mubeta.recordings import Recording, Trials, find_trials
+from mubeta.text import text_table
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
 from mubeta_gen.program import Converter, FloatArray, IntArray, Program, Stream, require
@@ -33,7 +36,7 @@ class Decisions:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Deployable):
     """Everything here is computed by the C kernels, and each recording is run from start-up.
 
     `events` maps files' labels to classes; `window` and `hop` are in seconds.
@@ -151,6 +154,15 @@ class Model:
             "features": self.program.stages[-2].source.width,
             "stages": [stage.name for stage in self.program.stages],
         } | {key: value for key, value in training.items() if key not in ("recipe", "trials")}
+
+    def __str__(self) -> str:
+        return text_table((), summary_rows(self.summary()))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model {self.hash}: {' or '.join(self.classes)}, from "
+            f"{', '.join(self.channels)} at {self.rate:g} Hz>"
+        )
 
     def save(self, path: PathLike) -> Path:
         arrays: dict[str, Any] = {}

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mubeta.decoder.sampling import as_sampled
 from mubeta.recordings import Recording, Trials
+from mubeta.recordings.sampling import as_sampled
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stream
 

@@ -19,6 +19,7 @@ from mubeta.evaluation.running.workers import Workers
 from mubeta.evaluation.splits import Fold, Split
 from mubeta.evaluation.statistics import permutation_p_value
 from mubeta.recordings import Trials
+from mubeta.text import text_table
 from mubeta_gen.program import FloatArray
 
 
@@ -73,6 +74,17 @@ class Evaluation:
     @property
     def bits_per_minute(self) -> float:
         return self.scores.bits_per_trial * 60 / self.seconds_per_trial
+
+    def __str__(self) -> str:
+        from mubeta.evaluation.report.tables import main_tables  # it imports this module
+
+        return "\n\n".join(text_table(*table) for table in main_tables(self))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Evaluation of {self.recipe.name}, {self.recipe.classifier}: "
+            f"{self.scores.accuracy:.1%} of {self.scores.trials} trials>"
+        )
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain values."""

@@ -3,6 +3,7 @@
 The names imported `as` themselves are for the rest of mubeta, and may change.
 """
 
+from mubeta.recordings.batch import read_recordings
 from mubeta.recordings.channels import match_channels as match_channels
 from mubeta.recordings.datasets import read_physionet
 from mubeta.recordings.encoding import read_text as read_text
@@ -23,6 +24,7 @@ __all__ = [
     "find_trials",
     "read_physionet",
     "read_recording",
+    "read_recordings",
     "simulate",
     "write_recording",
 ]

@@ -156,7 +156,7 @@ def test_real_trials_are_not_taken_for_copies(data):
 
 def test_one_class_a_file(caplog):
     files = noise(0, "a" * 12), noise(1, "b" * 12)
-    with pytest.raises(InputError, match=r"Cannot train for subject, file0.*--split"):
+    with pytest.raises(InputError, match=r"Cannot train for subject, file0.*split="):
         sealed(*files)
     sealed(*files, kind="kfold")
     assert "tell files apart" in caplog.text

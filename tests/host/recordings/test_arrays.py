@@ -65,11 +65,11 @@ def test_what_matlab_stores_in_other_ways_is_reported(tmp_path, caplog):
 
 def test_what_is_ambiguous_names_the_flag_that_settles_it(tmp_path):
     path = save(tmp_path / "a.mat", x_train=X, y_train=Y, x_test=-X, y_test=Y[::-1], fs=100)
-    with pytest.raises(InputError, match=r"x_train.*x_test.*--signal"):
+    with pytest.raises(InputError, match=r"x_train.*x_test.*signal="):
         read_recording(path)
     assert labels(read_recording(path, signal="x_test")) == list(map(str, Y[::-1]))
     path = save(tmp_path / "b.npz", data=X[:3], y=Y[:3], fs=100)
-    with pytest.raises(InputError, match="--axes"):
+    with pytest.raises(InputError, match="axes="):
         read_recording(path)
     recording = read_recording(path, axes="channels,trials,samples")
     np.testing.assert_array_equal(recording.signal, X[:3].reshape(3, -1))
@@ -131,7 +131,7 @@ def test_volts_are_noticed_and_other_mistakes_called_out(caplog):
     np.testing.assert_allclose(as_recording(X * 1e-6, Y, 100).signal, np.hstack(X))
     assert "read as volts" in caplog.text and "implausible" not in caplog.text
     as_recording(X * 1e-3, Y, 100)
-    assert "implausible" in caplog.text and "--units" in caplog.text
+    assert "implausible" in caplog.text and "units=" in caplog.text
     np.testing.assert_allclose(as_recording(X * 1e-3, Y, 100, units="mV").signal, np.hstack(X))
 
 
@@ -175,7 +175,7 @@ def test_competition_iva(tmp_path, eeg, caplog):
     for wrong, message in ([1, 1, 1], "contradicts 1 label"), ([1, 2], "2 labels"):
         with pytest.raises(InputError, match=message):
             read_recording(path, labels=save(truth, true_y=wrong))
-    with pytest.raises(InputError, match="--labels"):
+    with pytest.raises(InputError, match="labels="):
         read_recording(truth)
 
 

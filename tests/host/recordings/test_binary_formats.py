@@ -209,7 +209,7 @@ def test_a_short_dropout_in_xdf_shifts_no_cue(tmp_path, eeg):
         ("other head", "EEG", 100, stamps, -eeg.T),
     ]
     path = write_xdf(tmp_path / "a.xdf", streams)
-    with pytest.raises(InputError, match=r"other head.*--signal"):
+    with pytest.raises(InputError, match=r"other head.*signal="):
         read_recording(path)
     recording = read_recording(path, signal="head")
     np.testing.assert_allclose(recording.signal, eeg)

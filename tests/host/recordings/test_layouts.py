@@ -51,7 +51,7 @@ def test_one_column_of_decimal_commas(write, header, form):
 
 def test_one_number_or_two_is_asked(write):
     path = write("a.csv", text([f"{value:.1f}".split(".") for value in SIGNAL[0]]))
-    with pytest.raises(InputError, match=r"one number or two\. Give --decimal"):
+    with pytest.raises(InputError, match=r"one number or two\. Give `decimal="):
         read_recording(path, rate=100)
     one = read_recording(path, rate=100, decimal=",")
     np.testing.assert_allclose(one.signal, SIGNAL[:1], atol=0.051)
@@ -78,7 +78,7 @@ def test_commas_in_both_roles_with_no_header(write):
 def test_a_row_for_each_channel(write, delimiter, samples):
     rows = [[name, *row[:samples]] for name, row in zip(NAMES, SIGNAL, strict=True)]
     path = write("a.csv", text(rows, "# fs = 100", delimiter))
-    with pytest.raises(InputError, match="--axes"):
+    with pytest.raises(InputError, match="axes="):
         read_recording(path)
     recording = read_recording(path, axes="channels,samples")
     np.testing.assert_array_equal(recording.signal, SIGNAL[:, :samples])
@@ -134,7 +134,7 @@ def test_counts_are_called_out(write, caplog):
     np.testing.assert_allclose(recording.signal, SIGNAL, atol=0.03)
     assert not caplog.text
     read_recording(path, rate=100)
-    assert "--units" in caplog.text
+    assert "units=" in caplog.text
 
 
 @pytest.mark.parametrize(

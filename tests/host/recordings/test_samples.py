@@ -59,12 +59,12 @@ def test_competition_iv_trials(data):
 
 def test_a_model_supplies_the_rate_and_names_that_a_file_lacks(data, caplog):
     path = data / "bciciv_2b/B0101T.mat"
-    with pytest.raises(InputError, match="--rate"):
+    with pytest.raises(InputError, match="rate="):
         read_recording(path)
     recording = read_recording(path, default_rate=250, channels=["C3", "Cz", "C4"])
     assert (recording.rate, recording.channels) == (250, ("C3", "Cz", "C4"))
     assert "250 Hz is assumed" in caplog.text and "taken to be C3, Cz, C4" in caplog.text
-    with pytest.raises(InputError, match="--channel-names"):
+    with pytest.raises(InputError, match="channel_names="):
         read_recording(path, rate=250, channels=["C3", "C4"])
 
 
@@ -92,7 +92,7 @@ def test_three_generations_of_openbci_give_the_same_eeg(data, caplog):
 
 def test_muse_files_hold_one_class_each(data):
     paths = sorted(data.glob("formats/muse_osc_csv/*.csv"))
-    with pytest.raises(InputError, match="--rate"):
+    with pytest.raises(InputError, match="rate="):
         read_recording(paths[0])
     recordings = [read_recording(path, rate=256) for path in paths]
     for path, recording in zip(paths, recordings, strict=True):

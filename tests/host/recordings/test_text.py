@@ -89,7 +89,7 @@ def test_resaved_openbci(read, data, name):
 def test_a_guessed_code_page_names_its_flag(read, caplog):
     content = CLEAN.replace("füße", "ноги").encode("cp1251")
     read(content)
-    assert "--encoding" in caplog.text
+    assert "encoding=" in caplog.text
     assert read(content, encoding="cp1251").events[1].label == "ноги"
 
 
@@ -101,7 +101,7 @@ def test_read_text(tmp_path, encoding):
 
 def test_commas_that_could_be_thousands_name_their_flag(read):
     text = table("C3\tC4", ["1,234", "5,678"], ["2,345", "6,789"], delimiter="\t")
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="decimal="):
         read(text, rate=100)
     assert read(text, rate=100, decimal=",").signal[0, 0] == 1.234
     assert read(text, rate=100, decimal=".").signal[0, 0] == 1234

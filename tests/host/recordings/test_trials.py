@@ -67,7 +67,7 @@ def test_housekeeping_is_no_class_unless_asked_for(caplog):
 
 
 def test_a_noisy_trigger_gives_no_flood_of_classes():
-    with pytest.raises(InputError, match=r"100 different labels.*--events"):
+    with pytest.raises(InputError, match=r"100 different labels.*events="):
         find_trials(cued(*map(str, range(100))))
 
 
@@ -132,7 +132,7 @@ def test_files_with_no_events_take_their_classes_from_their_names():
         replace(cued("", "", name=f"s1_{n}_hand_02.csv"), events=()) for n in ("left", "right")
     ]
     assert find_trials(files).counts == {"left": 3, "right": 3}
-    with pytest.raises(InputError, match="--file-labels"):
+    with pytest.raises(InputError, match="file_labels="):
         find_trials(files[0])
 
 

@@ -14,7 +14,6 @@ from mubeta.cli.splitting import (
     ManyFilesParser,
     Running,
     Splitting,
-    require_file_name,
     show,
     show_files,
 )
@@ -92,13 +91,20 @@ def command(
     """Score recipes and classifiers on the same folds, and rank them."""
     from mubeta.evaluation import compare
     from mubeta.evaluation.report.plots import image_format
+    from mubeta.workflow.scoring import require_file_name, split_trials
 
     require_file_name(plot)
     if plot:
         image_format(plot)
     preset = choices.load()
     methods = preset.grid.methods()
-    trials, split = splitting.load(files, reading, cues, _channels_to_read(methods.values()))
+    trials, split = split_trials(
+        files,
+        channels=_channels_to_read(methods.values()),
+        **splitting.keywords(),
+        **cues.keywords(),
+        **reading.keywords(),
+    )
     show_files(trials, split, as_json)
     summaries = []
     for number, own in enumerate(preset.splits_for(trials, split)):

@@ -6,7 +6,6 @@ import typer
 from mubeta.cli.options import AsJson, Seed
 from mubeta.cli.output import console, print_json, progress, say
 from mubeta.cli.reading import Dataset, Reading
-from mubeta.cli.verification import require_passed, verify_recordings
 
 if TYPE_CHECKING:
     from mubeta.bridge import Device
@@ -32,6 +31,7 @@ def command(
 ) -> None:
     """Simulate, train, export, build, verify and stream: the whole path."""
     from mubeta.bridge import run_firmware
+    from mubeta.bridge.reports import verify_streams
     from mubeta.decoder import fit, load_recipe
     from mubeta.recordings import find_trials, simulate
     from mubeta_gen.emit import export
@@ -68,9 +68,13 @@ def command(
 
     where = board.name if board.is_native else f"an emulated {board.name}"
     with run_firmware(firmware) as device:
-        result, name = verify_recordings(device, model, [test])
+        streams = [(test.name, model.samples(test))]
+        with progress("Verifying") as advance:
+            result = verify_streams(
+                device, model.program, streams, emulated=not board.is_native, progress=advance
+            )
         step("Verify", f"{result.values:,} values on {where}: {result.mismatches} mismatches")
-        require_passed(result, name)
+        result.require_passed()
         step("Stream", f"{eeg}, decoded by the firmware over its serial link")
         decisions = _stream(model, test, device, None if as_json else f"{eeg} on {where}")
     if as_json:

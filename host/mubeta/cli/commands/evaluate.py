@@ -1,23 +1,20 @@
-import logging
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from mubeta.cli.options import AsJson
-from mubeta.cli.output import print_json, printable, say
+from mubeta.cli.output import print_json, progress, say
 from mubeta.cli.reading import Cues, Reading, RecordingFiles
 from mubeta.cli.splitting import (
     ManyFilesParser,
     Running,
     Splitting,
-    require_file_name,
     show,
     show_files,
 )
 from mubeta.cli.training import Training
-
-_log = logging.getLogger(__name__)
 
 Parser = ManyFilesParser
 
@@ -43,37 +40,25 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Score the integer decoder on trials that it was not trained on."""
-    from mubeta.evaluation import evaluate, write_report
-    from mubeta.evaluation.presets import with_boundaries
-    from mubeta.evaluation.report import tables
+    from mubeta.evaluation.report.tables import main_tables
+    from mubeta.workflow import evaluate
 
-    require_file_name(report)
-    recipe = with_boundaries(training.load(), boundaries)
-    trials, split = splitting.load(files, reading, cues, recipe.named_channels)
-    show_files(trials, split, as_json)
-    with running.workers("Evaluating") as workers:
+    with progress("Evaluating") as advance:
         evaluation = evaluate(
-            trials,
-            recipe,
-            split,
-            seed=training.seed,
+            files,
             permutations=permutations,
-            details=report is not None,
-            workers=workers,
+            report=report,
+            boundaries=boundaries,
+            progress=advance,
+            on_split=partial(show_files, as_json=as_json),
+            **vars(training) | vars(running),
+            **splitting.keywords() | cues.keywords() | reading.keywords(),
         )
-    if report:
-        write_report(evaluation, report)
-        if isinstance(evaluation.cost, str):
-            _log.warning("The report has no device cost. %s", printable(evaluation.cost))
     if as_json:
         print_json(evaluation.summary())
         return
-    show(tables.overview(evaluation))
-    show(tables.classes_table(evaluation.scores, trials.classes))
-    if split.kind == "sources":
-        show(tables.sources_table(evaluation.folds, evaluation.answers))
-    elif len(evaluation.subjects) > 1:
-        show(tables.subjects_table(evaluation.subjects))
+    for table in main_tables(evaluation):
+        show(table)
     if report:
         say()
         say(f"Wrote {report}")

@@ -32,16 +32,10 @@ def command(
 ) -> None:
     """Write a model as self-contained C, with an example and a self-test."""
     from mubeta.decoder import load_model
-    from mubeta_gen.emit import export
 
     model = load_model(model_file)
-    files = export(
-        model.program,
-        output,
-        format=format.value,
-        prefix=prefix,
-        optimize=optimize.value,
-        force=force,
+    files = model.export(
+        output, format=format.value, prefix=prefix, optimize=optimize.value, force=force
     )
     if as_json:
         print_json({"hash": model.hash, "folder": output, "files": files})

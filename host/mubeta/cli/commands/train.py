@@ -9,7 +9,6 @@ from mubeta.cli.output import print_json, progress, say
 from mubeta.cli.reading import Cues, Reading, RecordingFiles
 from mubeta.cli.summaries import show_model
 from mubeta.cli.training import Training
-from mubeta_gen.errors import InputError
 
 
 def command(
@@ -25,22 +24,18 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Fit a decoder to recordings, and save it."""
-    from mubeta.decoder import fit
-    from mubeta.decoder.notices import warn_of_guessing, warn_of_shared_eeg
-    from mubeta.decoder.storage import is_model
+    from mubeta.decoder.budget import Candidate
+    from mubeta.workflow import train
 
-    if output.is_file() and output.suffix.lower() != ".mubeta" and not is_model(output):
-        raise InputError(f"{output} exists and is not a model. Give the model a name of its own.")
-    recipe = training.load()
-    trials = cues.find(reading.read(files, recipe.named_channels))
-    trials.require_trainable()
-    trials.warn_of_one_class_a_file()
-    warn_of_shared_eeg(trials)
-    tried = fitting.search(trials, training) if fitting.wanted else []
-    with progress("Training"):
-        model = tried[0].model if tried else fit(trials, recipe, training.seed).model
-    model.save(output)
-    warn_of_guessing(trials, model.training["cross_validated_accuracy"])
+    tried: list[Candidate] = []
+    with progress("Training") as advance:
+        model = train(
+            files,
+            output=output,
+            progress=advance,
+            on_tried=tried.extend,
+            **vars(training) | vars(fitting) | cues.keywords() | reading.keywords(),
+        )
     if as_json:
         print_json({"model": output} | model.summary() | {"tried": describe(tried)})
     else:

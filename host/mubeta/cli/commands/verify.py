@@ -2,9 +2,8 @@ from dataclasses import asdict
 
 from mubeta.cli.devices import Attached
 from mubeta.cli.options import AsJson, ModelFile
-from mubeta.cli.output import print_json
+from mubeta.cli.output import print_json, progress, show_result
 from mubeta.cli.reading import Reading, RecordingFiles
-from mubeta.cli.verification import require_passed, show_verification, verify_recordings
 
 
 def command(
@@ -19,14 +18,12 @@ def command(
 
     attached.check()
     model = load_model(model_file)
-    recordings = reading.read(files, model.channels, model.rate)
-    with attached.open(model.program) as device:
-        result, last = verify_recordings(device, model, recordings)
-    target = device.greeting.target
+    with progress("Verifying") as advance:
+        report = model.verify(
+            files, check=False, progress=advance, **attached.keywords(), **reading.keywords()
+        )
     if as_json:
-        about = {"passed": result.passed, "target": target, "hash": model.hash}
-        print_json(asdict(result) | about | {"link": asdict(device.link.health)})
+        print_json(asdict(report) | {"passed": report.passed, "hash": model.hash})
     else:
-        emulated = attached.target not in (None, "desktop")
-        show_verification(result, f"{target} (emulated)" if emulated else target)
-    require_passed(result, last)
+        show_result(report)
+    report.require_passed()

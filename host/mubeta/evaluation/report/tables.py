@@ -54,6 +54,16 @@ def describe_split(kind: str, folds: Sequence[Fold]) -> str:
     return f"{KINDS[kind]}, {len(folds)} fold{'s' * (len(folds) > 1)}"
 
 
+def main_tables(evaluation: Evaluation) -> list[ResultTable]:
+    """What the command prints, and what `print` shows in Python."""
+    found = [overview(evaluation), classes_table(evaluation.scores, evaluation.trials.classes)]
+    if evaluation.split.kind == "sources":
+        found.append(sources_table(evaluation.folds, evaluation.answers))
+    elif len(evaluation.subjects) > 1:
+        found.append(subjects_table(evaluation.subjects))
+    return found
+
+
 def overview(evaluation: Evaluation) -> ResultTable:
     scores, twin = evaluation.scores, evaluation.float_scores
     verdict = "beaten" if scores.accuracy > scores.chance_threshold else "NOT beaten"

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import joblib
 
+from mubeta_gen.arguments import flags_kept
 from mubeta_gen.errors import InputError
 from mubeta_gen.extras import import_extra
 
@@ -105,7 +106,8 @@ def _run(number: int, job: Callable[[], Result]) -> tuple[int, Result, list[str]
     """Holds back the job's notices, which every fold would repeat and a far worker would lose."""
     notices = _Notices()
     loggers = [logging.getLogger(package) for package in _PACKAGES]
-    with ExitStack() as undo:
+    # Only the process that asked for the job knows whether its reader wants flags or keywords.
+    with ExitStack() as undo, flags_kept():
         for handler in [h for logger in (logging.root, *loggers) for h in logger.handlers]:
             handler.addFilter(notices.passes_on)
             undo.callback(handler.removeFilter, notices.passes_on)

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import lfilter
 
-from mubeta.recordings import Recording
 from mubeta.recordings.messages import listed
+from mubeta.recordings.recording import Recording
 from mubeta_gen.program import Converter, FloatArray, Port
 
 _log = logging.getLogger(__name__)

@@ -1,0 +1,165 @@
+"""Verifying and profiling over whole recordings, with results that can be printed."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from mubeta.bridge.device import Device
+from mubeta.bridge.link import Health
+from mubeta.bridge.power import PowerEstimate
+from mubeta.bridge.profile import Profile
+from mubeta.bridge.verify import Progress, Verification, verify_device
+from mubeta.text import text_table
+from mubeta_gen.emit.link import QUEUE_FRAMES
+from mubeta_gen.errors import DeviceError
+from mubeta_gen.program import Program, Stream
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class VerificationReport(Verification):
+    """A `Verification` summed over several recordings, with where it ran. Print it to read it.
+
+    Attributes
+    ----------
+    target : str
+        The board, as the device names itself.
+    emulated : bool
+        Whether an emulator stood in for the board.
+    recording : str
+        The name of the last recording that was run. If any differed, it is this one.
+    link : Health
+        Counts of the frames that the link lost or damaged.
+    """
+
+    target: str
+    emulated: bool
+    recording: str
+    link: Health
+
+    def require_passed(self) -> None:
+        """Raise `DeviceError`, saying where the first difference is, unless the check passed."""
+        if self.passed:
+            return
+        failures = []
+        if self.first:
+            failures.append(f"The first difference, in {self.recording}, is in {self.first}.")
+        if self.failed_self_test:
+            failures.append(f"The self-test at boot failed in stage {self.failed_self_test}.")
+        remedy = "Build and flash it again; if that does not help, suspect the compiler's options."
+        raise DeviceError(" ".join([*failures, remedy]))
+
+    def __str__(self) -> str:
+        return (
+            f"{self._headline()}.\n"
+            f"{self.values:,} values were compared with the integer reference, through a CRC-32 of "
+            f"each stage: {', '.join(self.stages)}."
+        )
+
+    def __repr__(self) -> str:
+        return f"<Verification {'passed' if self.passed else 'FAILED'}: {self._headline()}>"
+
+    def _headline(self) -> str:
+        where = f"{self.target} (emulated)" if self.emulated else self.target
+        return f"{self.windows:,} windows on {where}: {self.mismatches:,} mismatches"
+
+
+def verify_streams(
+    device: Device,
+    program: Program,
+    streams: Iterable[tuple[str, Stream]],
+    *,
+    emulated: bool,
+    progress: Progress | None = None,
+) -> VerificationReport:
+    """Runs each named stream from start-up until one differs, and adds up the counts."""
+    windows, stages = 0, Counter[str]()
+    for name, stream in streams:
+        last, result = name, verify_device(device, program, stream, progress)
+        windows += result.windows
+        stages.update(result.stages)
+        if result.mismatches:
+            break
+    total = replace(result, windows=windows, values=stages.total(), stages=dict(stages))
+    return VerificationReport(
+        **vars(total),
+        target=device.greeting.target,
+        emulated=emulated,
+        recording=last,
+        link=replace(device.link.health),
+    )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ProfileReport(Profile):
+    """A `Profile` with its estimate of time and energy. Print it to read it.
+
+    Attributes
+    ----------
+    estimate : PowerEstimate or None
+        None on a target that cannot count instructions.
+    """
+
+    estimate: PowerEstimate | None
+
+    def __str__(self) -> str:
+        parts = [self._instructions(), self._sizes(), self.estimate and _estimated(self.estimate)]
+        return "\n\n".join(part for part in parts if part)
+
+    def __repr__(self) -> str:
+        count = self.instructions_per_decision
+        counted = f"{count:,} instructions a decision, " if count else ""
+        return (
+            f"<Profile on {self.target}: {counted}{self.decoder_flash_bytes:,} bytes of flash, "
+            f"{self.ram_bytes:,} of RAM>"
+        )
+
+    def _instructions(self) -> str:
+        if not (total := self.instructions_per_decision):
+            return ""
+        rows = [(f"  {name}", f"{n:>11,}", f"{n / total:>4.0%}") for name, n in self.stages.items()]
+        rows += [
+            ("a decision", f"{total:>11,}", ""),
+            ("a second of EEG", f"{self.instructions_per_second:>11,}", ""),
+            ("the worst single call", f"{self.worst_call:>11,}", ""),
+        ]
+        title = f"Instructions on {self.target}, emulated; the mean of {self.windows} decisions"
+        return f"{title}\n{text_table((), rows)}"
+
+    def _sizes(self) -> str:
+        return (
+            f"The decoder takes {self.flash_bytes:,} bytes of flash and {self.ram_bytes:,} of "
+            f"RAM, {self.stack_bytes:,} of them stack.\n"
+            f"The whole firmware takes {self.firmware_flash_bytes:,} of flash and "
+            f"{self.firmware_ram_bytes:,} of RAM."
+        )
+
+
+def report_profile(profile: Profile, estimate: PowerEstimate | None) -> ProfileReport:
+    if profile.instructions_per_decision is None:
+        _log.warning(
+            "%s cannot count instructions; an emulated board, such as stm32f405, can.",
+            profile.target,
+        )
+    return ProfileReport(**vars(profile), estimate=estimate)
+
+
+def _estimated(estimate: PowerEstimate) -> str:
+    late = " (samples queue meanwhile)" if estimate.worst_call_periods > 1 else ""
+    if estimate.worst_call_periods > QUEUE_FRAMES:
+        late = f" (too long: only {QUEUE_FRAMES} samples can queue)"
+    slow = " (too slow for this chip)" if estimate.duty_cycle > 1 else ""
+    rows = [
+        ("duty cycle", f"{estimate.duty_cycle:.2%}{slow}"),
+        ("the worst single call", f"{estimate.worst_call_periods:.1%} of a sample period{late}"),
+    ]
+    if estimate.battery_hours:
+        rows += [
+            ("energy", f"{estimate.microjoules_per_decision:,.1f} uJ a decision"),
+            ("mean current", f"{estimate.mean_milliamps:.3g} mA"),
+            ("battery life", f"at most {estimate.battery_hours:,.0f} hours"),
+        ]
+    rows += [("" if n else "assuming", text) for n, text in enumerate(estimate.assumptions)]
+    return f"Estimates, not measurements\n{text_table((), rows)}"

@@ -1,0 +1,102 @@
+"""Python does what the commands do, and says it in Python's words."""
+
+from dataclasses import replace
+
+import mne
+import numpy as np
+import pytest
+
+import mubeta
+from mubeta.bridge import Verification, reports
+from mubeta.recordings import write_recording
+from tests.support.boards import need_target
+from tests.support.decoders import session, trained
+
+
+@pytest.fixture(scope="module")
+def days(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("days")
+    for seed in 0, 1:
+        write_recording(session(seed), folder / f"day{seed}.vhdr")
+    return [folder / "day0.vhdr", folder / "day1.vhdr"]
+
+
+def words(text):
+    return text.split()
+
+
+def test_train_gives_the_model_of_the_command(cli, days, tmp_path):
+    done = cli("train", days[0], "-o", tmp_path / "a.mubeta", "--window", "1:3", "--seed", 3)
+    model = mubeta.train(str(days[0]), window=(1, 3), seed=3, output=tmp_path / "b.mubeta")
+    assert (tmp_path / "a.mubeta").read_bytes() == (tmp_path / "b.mubeta").read_bytes()
+    assert " ".join(words(str(model))) in " ".join(words(done.out))
+    assert repr(model).startswith(f"<Model {model.hash}: ")
+
+
+def test_evaluate_prints_the_tables_of_the_command(cli, days):
+    result = mubeta.evaluate(days[0], test=days[1], recipe="wpd")
+    done = cli("evaluate", days[0], "--test", days[1], "--recipe", "wpd")
+    assert " ".join(words(done.out)).endswith(" ".join(words(str(result))))
+    assert f"{result.scores.accuracy:.1%}" in repr(result)
+
+
+def test_recordings_in_memory_stand_in_for_files():
+    recording = session()
+    info = mne.create_info(list(recording.channels), recording.rate, "eeg")
+    raw = mne.io.RawArray(recording.signal * 1e-6, info, verbose="error")
+    found = mubeta.read_recordings([raw, recording], channels=["C4"], file_labels=["a", "b"])
+    assert [(each.channels, *each.event_counts) for each in found] == [
+        (("C4",), "a"),
+        (("C4",), "b"),
+    ]
+    assert len(mubeta.read_recordings(raw)) == 1
+
+
+def test_train_warns_of_a_decoder_at_chance(caplog):
+    recording = session()
+    noise = np.random.default_rng(0).normal(0, 10, recording.signal.shape)
+    mubeta.train(replace(recording, signal=noise))
+    assert "luck" in caplog.text or "chance" in caplog.text
+    assert "--" not in caplog.text
+
+
+def test_errors_name_the_keyword_in_python_and_the_flag_in_the_command(cli, tmp_path):
+    np.savetxt(tmp_path / "bare.csv", session().signal.T[:500], delimiter=",")
+    with pytest.raises(mubeta.InputError, match="`rate=`"):
+        mubeta.train(tmp_path / "bare.csv")
+    assert "--rate" in cli("train", tmp_path / "bare.csv", "-o", tmp_path / "m.mubeta").err
+    with pytest.raises(TypeError, match="'rte'"):
+        mubeta.train(tmp_path / "bare.csv", rte=250)
+
+
+def test_verify_adds_up_files_and_raises_on_a_difference(days, monkeypatch):
+    need_target("desktop")
+    model = trained().model
+    both = model.verify(days, target="desktop")
+    assert both.passed
+    assert both.windows == sum(len(model.decode(each).time) for each in model.read(days))
+
+    wrong = Verification(1, 1, 0, failed_self_test="input")
+    monkeypatch.setattr(reports, "verify_device", lambda *_: wrong)
+    with pytest.raises(mubeta.DeviceError, match="self-test at boot failed in stage input"):
+        model.verify(days, target="desktop")
+    assert "FAILED" in repr(model.verify(days, target="desktop", check=False))
+    with pytest.raises(mubeta.InputError, match="one of `target=`, `port=`"):
+        model.verify(days)
+
+
+def test_build_and_profile_give_the_same_sizes_under_the_same_keys(cli, days, tmp_path):
+    need_target("microbit")
+    saved = trained().model.save(tmp_path / "m.mubeta")
+    built = cli("build", saved, "--target", "microbit", "-o", tmp_path, "--json").json
+    profiled = cli("profile", saved, days[0], "--target", "microbit", "--windows", 2, "--json").json
+    for part in "decoder", "firmware":
+        for key in f"{part}_flash_bytes", f"{part}_ram_bytes":
+            assert built[key] == profiled[key] > 0
+    assert built["flash_bytes"] == built["firmware_flash_bytes"]
+    assert profiled["flash_bytes"] == built["decoder_flash_bytes"]
+    assert profiled["ram_bytes"] == built["decoder_ram_bytes"] + profiled["stack_bytes"]
+
+
+def test_the_version_is_that_of_the_command(cli):
+    assert cli("--version").out == f"mubeta {mubeta.__version__}\n"
