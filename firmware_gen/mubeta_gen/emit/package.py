@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
+from mubeta_gen.emit.single_file import join_sources
 from mubeta_gen.emit.sources import DEFAULT_PREFIX, Optimize, c_sources, template_values
 from mubeta_gen.emit.text import render
 from mubeta_gen.files import PathLike, write_tree
@@ -24,20 +25,56 @@ def export(
     prefix: str = DEFAULT_PREFIX,
     optimize: Optimize = "size",
     force: bool = False,
+    single_file: bool = False,
     extra: Mapping[str, str] | None = None,
+    input_notes: Sequence[str] | None = None,
 ) -> list[Path]:
-    """Write a program as a self-contained C project, and return its files.
+    """Write a program as a self-contained C project.
 
-    An earlier export in the folder is replaced. Files that it did not write, or that were edited
-    since, are replaced only with `force`. `extra` adds files under `include/` or `src/`.
+    Either every file is written or none is. An earlier export in the folder is replaced.
+
+    Parameters
+    ----------
+    program : Program
+        A trained or converted model's `program`.
+    folder : path
+        Where to write. It is created if need be.
+    format : {"cmake", "arduino", "platformio", "zephyr"}
+        The project's layout.
+    prefix : str
+        Starts every C name of the model. Give each model in one firmware its own.
+    optimize : {"size", "speed"}
+        Whether trees are written as tables or as code.
+    force : bool
+        Also replace files that no export wrote, or that were edited since.
+    single_file : bool
+        Write only `PREFIX.c` and `PREFIX.h`, which hold the kernels too.
+    extra : mapping, optional
+        More files, by their paths under `include/` or `src/`.
+    input_notes : sequence of str, optional
+        What each input's integer means, for the header. By default, its unit and its offset.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
     """
     require(format in _LAYOUTS, f"There is no format {format!r}. Use {', '.join(_LAYOUTS)}.")
-    sources = c_sources(program, prefix, optimize) | dict(extra or {})
+    require(
+        not single_file or format == "cmake",
+        "--single-file writes two files that suit any build. Leave out --format.",
+    )
+    sources = c_sources(program, prefix, optimize, input_notes=input_notes) | dict(extra or {})
     values = template_values(program, prefix) | {
         "format": format,
         "quantizes": f"include/{prefix}_quantize.h" in sources,
         "sources": [path for path in sources if path.endswith(".c")],
     }
+    if values["quantizes"]:
+        sources[f"include/{prefix}_quantize.h"] += "\n" + render("same_export", **values)
+    if single_file:
+        joined = join_sources(sources, prefix, render("banner", **values))
+        return _replace_export(Path(folder), joined, force)
     files = _LAYOUTS[format](sources, prefix, values) | {"README.md": render("README.md", **values)}
     return _replace_export(Path(folder), files, force)
 

@@ -1,7 +1,9 @@
 """A program's own C files, and the part of the library that they call."""
 
 import re
+import zlib
 from collections import Counter
+from collections.abc import Sequence
 from typing import Literal
 
 from mubeta_gen.emit.constants import Constants
@@ -22,9 +24,30 @@ _TAKEN_PREFIXES = """mubeta alloca assert complex ctype endian errno features fe
 
 
 def c_sources(
-    program: Program, prefix: str = DEFAULT_PREFIX, optimize: Optimize = "size"
+    program: Program,
+    prefix: str = DEFAULT_PREFIX,
+    optimize: Optimize = "size",
+    *,
+    input_notes: Sequence[str] | None = None,
 ) -> dict[str, str]:
-    """Every file needed to compile a program, by its path under `include/` or `src/`."""
+    """Every file needed to compile a program.
+
+    Parameters
+    ----------
+    program : Program
+        A trained or converted model's `program`.
+    prefix : str
+        Starts every C name of the model.
+    optimize : {"size", "speed"}
+        Whether trees are written as tables or as code.
+    input_notes : sequence of str, optional
+        What each input's integer means, for the header. By default, its unit and its offset.
+
+    Returns
+    -------
+    dict
+        The text of each file, by its path under `include/` or `src/`.
+    """
     require(optimize in ("size", "speed"), f"Optimize for 'size' or 'speed', not {optimize!r}.")
     require(
         re.fullmatch(r"[A-Za-z]\w{0,31}", prefix, re.ASCII),
@@ -37,10 +60,11 @@ def c_sources(
         f"Try {prefix}_model.",
     )
     values = template_values(program, prefix)
+    notes = input_notes or _input_notes(program)
     constants = Constants()
     constants.expression(golden_vectors(program), "golden")
     generated = {
-        f"include/{prefix}.h": render("model.h", **values),
+        f"include/{prefix}.h": render("model.h", **values, input_notes=notes),
         f"src/{prefix}_program.c": render("program.c", **values, **_stages(program, optimize)),
         f"src/{prefix}_golden.c": render("golden.c", **values, golden=constants.take()),
     }
@@ -56,10 +80,20 @@ def template_values(program: Program, prefix: str) -> dict[str, object]:
         "prefix": prefix,
         "PREFIX": prefix.upper(),
         "runtime_version": RUNTIME_VERSION,
+        "export_id": f"{zlib.crc32(repr((program.hash, program.layout)).encode()):08x}",
+        "zero_count": program.source.converter.zero if decides else 0,
         "decides": decides,
         "classifies": last.name == "classifier",
         "outputs": last.source.names if decides else last.output.names,
     }
+
+
+def _input_notes(program: Program) -> list[str]:
+    source = program.source
+    if isinstance(program.stages[-1], Decide):
+        zero = source.converter.zero
+        return [f"{unit:.9g} uV a count; 0 uV is count {zero}" for unit in source.units]
+    return [f"a step is {unit:.9g} in the feature's own unit" for unit in source.units]
 
 
 def _stages(program: Program, optimize: Optimize) -> dict[str, object]:
