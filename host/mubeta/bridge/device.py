@@ -6,17 +6,18 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from mubeta.bridge.link import Link, LinkLostError
+from mubeta.bridge.link import Link, LinkLostError, RefusedError
 from mubeta.bridge.ports import is_wireless
-from mubeta.bridge.protocol import CHUNK_BYTES, Adapt, Area, Mode, Request, feed_payloads
+from mubeta.bridge.protocol import CHUNK_BYTES, Adapt, Area, Greeting, Mode, Request, feed_payloads
 from mubeta_gen.emit import Optimize
 from mubeta_gen.errors import DeviceError
 from mubeta_gen.program import Flag, IntArray, Program, Stream, require
-from mubeta_gen.targets import Firmware, build_firmware, launch
+from mubeta_gen.targets import TARGETS, Firmware, build_firmware, launch
 from mubeta_gen.targets.catalog import BAUD
 
 _PORT_SECONDS = 10.0
@@ -37,7 +38,7 @@ class Device:
 
     def __init__(self, link: Link) -> None:
         self.link = link
-        self.greeting = link.open()
+        self.greeting = self._greet()
         #: Known only on an emulator that counts instructions.
         self.instructions_per_tick: float | None = None
         #: Raises if the device is known to be gone for good.
@@ -66,7 +67,7 @@ class Device:
         while True:
             self.check_alive()
             try:
-                self.greeting = self.link.open()
+                self.greeting = self._greet()
                 break
             except LinkLostError:
                 if time.monotonic() > deadline:
@@ -89,7 +90,7 @@ class Device:
             rows = part.rows.reshape(len(part), -1).astype(np.int32)
             differences = rows - np.roll(rows, 1, axis=0)
             differences[0] = rows[0] - self._last_row
-            for payload in feed_payloads(differences):
+            for payload in feed_payloads(differences, self.greeting.chunk_bytes(1)):
                 self.link.request(Request.FEED, payload)
             self._last_row = rows[-1]
 
@@ -97,11 +98,13 @@ class Device:
         self.link.request(Request.ADAPT, bytes([action]))
 
     def read(self, area: Area) -> bytes:
-        data = b""
+        # Firmware with no description takes no count, and always sends whole chunks.
+        most = self.greeting.chunk_bytes(3) if self.greeting.described else CHUNK_BYTES
+        data, count = b"", bytes([most] * self.greeting.described)
         while True:
-            chunk = self.link.request(Request.READ, struct.pack("<BH", area, len(data)))
+            chunk = self.link.request(Request.READ, struct.pack("<BH", area, len(data)) + count)
             data += chunk
-            if len(chunk) < CHUNK_BYTES:
+            if len(chunk) < most:
                 return data
 
     def counters(self) -> IntArray:
@@ -113,10 +116,20 @@ class Device:
         return self.read(Area.SAVED)
 
     def restore_adaptation(self, saved: bytes) -> None:
-        for offset in range(0, len(saved), CHUNK_BYTES):
-            chunk = saved[offset : offset + CHUNK_BYTES]
+        most = self.greeting.chunk_bytes(2)
+        for offset in range(0, len(saved), most):
+            chunk = saved[offset : offset + most]
             self.link.request(Request.WRITE, struct.pack("<H", offset) + chunk)
         self.adapt(Adapt.RESTORE)
+
+    def _greet(self) -> Greeting:
+        greeting = self.link.open()
+        try:
+            area = self.link.request(Request.READ, struct.pack("<BH", Area.DESCRIPTION, 0))
+        except RefusedError:  # older firmware, which ran only on our own targets
+            target = TARGETS.get(greeting.target)
+            return replace(greeting, largest_frame=target.largest_frame) if target else greeting
+        return greeting.with_description(area)
 
     def _expect_hash(self, wanted: str) -> None:
         if self.greeting.hash != wanted:
@@ -130,6 +143,7 @@ class Device:
 def connect(port: str, timeout: float | None = None, *, baud: int = BAUD) -> Iterator[Device]:
     """The device on a serial port, a pyserial URL or `ble://NAME`. Afterwards it goes back to its
     own ADC. It may be silent for `timeout` seconds: by default 10, or 30 over Bluetooth."""
+    require(baud > 0, f"The baud rate must be above 0, not {baud}.")
     if timeout is None:
         timeout = _RADIO_SECONDS if is_wireless(port) else _PORT_SECONDS
     link = Link(port, timeout, baud)

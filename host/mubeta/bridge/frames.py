@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from cobs import cobs
 
-PAYLOAD_BYTES = 244
+#: Both count bytes on the wire, with the two delimiters.
+LARGEST_FRAME, OVERHEAD_BYTES = 256, 12
+PAYLOAD_BYTES = LARGEST_FRAME - OVERHEAD_BYTES
 NUMBERS = 1 << 16
 
 _HEADER = struct.Struct("<BHH")

@@ -113,7 +113,7 @@ def _blocks(device: Device, channels: tuple[str, ...]) -> Iterator[Block]:
             lead_off, due = lead_off | off, sample + 1
         for start, after_gap, rows in runs:
             counts = _int24(b"".join(rows)).reshape(len(rows), -1).T
-            signal = counts * device.greeting.microvolts_per_count
+            signal = (counts - device.greeting.zero) * device.greeting.microvolts_per_count
             yield Block(signal, start, after_gap, lead_off_names(lead_off, channels))
 
 

@@ -8,12 +8,17 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+import serial
+
 from mubeta.bridge.frames import NUMBERS, Frame, Health, Receiver
 from mubeta.bridge.ports import OpenPort, RadioError, is_wireless, open_port
 from mubeta.bridge.protocol import Event, Greeting, Request, Status
 from mubeta_gen.errors import DeviceError, InputError
 
 RETRY_SECONDS = 0.5
+#: Opening its port resets an Arduino. A Mega's bootloader then listens for a second, and once it
+#: has heard a byte it stays for as long as more keep coming.
+BOOTLOADER_SECONDS = 1.5
 _POLL_SECONDS = 0.02
 _READ_BYTES = 4096
 _REPLY = struct.Struct("<HB")
@@ -21,6 +26,10 @@ _REPLY = struct.Struct("<HB")
 
 class LinkLostError(DeviceError):
     """The port failed, or the device fell silent or restarted. Connecting again may help."""
+
+
+class RefusedError(DeviceError):
+    """The device does not know a request, or cannot carry it out."""
 
 
 class Link:
@@ -48,6 +57,8 @@ class Link:
             raise
         except ValueError as error:
             raise InputError(f"Cannot use {self.port} as a port: {error}.") from error
+        if _may_reset_on_opening(self._serial):
+            time.sleep(BOOTLOADER_SECONDS)
         damaged = self.health.damaged
         greeting = self.hello()
         self.health.damaged = damaged  # a port is usually opened in mid-frame
@@ -68,7 +79,7 @@ class Link:
         self._number = (self._number + 1) % NUMBERS
         status, answer = self._exchange(kind, payload)
         if status != Status.DONE:
-            raise DeviceError(
+            raise RefusedError(
                 f"The device refused a {kind.name} request. Build and flash its firmware again."
             )
         return answer
@@ -101,7 +112,8 @@ class Link:
             if self._reply is not None:
                 return self._reply
             if time.monotonic() > deadline:
-                way = "that it is in range" if is_wireless(self.port) else "the cable"
+                way = f"the cable, the baud rate (--baud is {self._baud})"
+                way = "that it is in range" if is_wireless(self.port) else way
                 raise LinkLostError(
                     f"No answer on {self.port} for {self.timeout:g} s. Check {way} and the "
                     "port's name, and that the board runs mubeta's firmware."
@@ -152,3 +164,11 @@ class Link:
             if error.errno == errno.EACCES:
                 remedy = "Join the group that owns it, often dialout, and log in again"
             raise LinkLostError(f"The port {self.port} failed: {cause}. {remedy}.") from error
+
+
+def _may_reset_on_opening(port: OpenPort) -> bool:
+    """Only a real serial port has modem lines, of which DTR resets an Arduino."""
+    try:
+        return isinstance(port, serial.Serial) and port.dsr is not None
+    except OSError:
+        return False
