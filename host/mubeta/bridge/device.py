@@ -17,7 +17,7 @@ from mubeta.bridge.protocol import CHUNK_BYTES, Adapt, Area, Greeting, Mode, Req
 from mubeta_gen.emit import Optimize
 from mubeta_gen.errors import DeviceError
 from mubeta_gen.program import Flag, IntArray, Program, Stream, require
-from mubeta_gen.targets import TARGETS, Firmware, build_firmware, launch
+from mubeta_gen.targets import Firmware, build_firmware, launch
 from mubeta_gen.targets.catalog import BAUD
 
 _PORT_SECONDS = 10.0
@@ -25,6 +25,8 @@ _RADIO_SECONDS = 30.0  # a system can take 10 s to notice a drop, and as long to
 _EMULATOR_SECONDS = 60.0  # it may share a core with much else
 _EMULATOR_BAUD = 115_200  # a pseudo-terminal has no speed, and may refuse an unusual one
 _RECONNECT_PAUSE_SECONDS = 0.2
+#: Older firmware states no largest frame, and on these boards long ones would be damaged.
+_UNDESCRIBED_BEHIND_J_LINK = ("nrf52840", "rv32")
 
 _log = logging.getLogger(__name__)
 
@@ -126,9 +128,9 @@ class Device:
         greeting = self.link.open()
         try:
             area = self.link.request(Request.READ, struct.pack("<BH", Area.DESCRIPTION, 0))
-        except RefusedError:  # older firmware, which ran only on our own targets
-            target = TARGETS.get(greeting.target)
-            return replace(greeting, largest_frame=target.largest_frame) if target else greeting
+        except RefusedError:
+            behind_j_link = greeting.target in _UNDESCRIBED_BEHIND_J_LINK
+            return replace(greeting, largest_frame=64) if behind_j_link else greeting
         return greeting.with_description(area)
 
     def _expect_hash(self, wanted: str) -> None:
