@@ -4,16 +4,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
-import numpy as np
-
 from mubeta.bridge.sources import Source, polled_blocks
+from mubeta.recordings.counters import CYTON, DAISY, GANGLION, LiveLosses
 from mubeta_gen.errors import DeviceError, InputError
 from mubeta_gen.extras import import_extra
 from mubeta_gen.program import FloatArray, IntArray, require
 
-#: How far the packet counter, which wraps at 256, moves with each sample. Other boards count in
-#: ways of their own, and their losses go unseen.
-_COUNTER_STEPS = {"cyton": 1, "cyton_daisy": 2, "synthetic": 1}
+#: Other boards count their packets in ways of their own, so only arrival times show their losses.
+_COUNTERS = {
+    "cyton": CYTON,
+    "cyton_daisy": DAISY,
+    "ganglion": GANGLION,
+    "ganglion_native": GANGLION,
+    "synthetic": CYTON,
+}
 _RELAYS = ("playback_file", "streaming")
 
 
@@ -35,16 +39,20 @@ def brainflow_source(board: str, options: Mapping[str, str] | None = None) -> It
     name = f"BrainFlow board {board}"
 
     session = shim.BoardShim(_ids(shim)[board], _parameters(shim, options))
-    counter = _PacketCounter(_COUNTER_STEPS.get(kind))
+    rate = float(layout["sampling_rate"])
+    losses = LiveLosses(rate, _COUNTERS.get(kind))
 
     def pull() -> tuple[FloatArray, IntArray]:
         data = session.get_board_data()
-        return data[rows], counter.lost(data[layout["package_num_channel"]])
+        arrivals, counts = data[layout["timestamp_channel"]], data[layout["package_num_channel"]]
+        return losses.check(data[rows], arrivals, counts)
 
     try:
         session.prepare_session()
+        if board == "playback_file":
+            session.config_board("old_timestamps")  # the file's arrival times show its losses
         session.start_stream()
-        yield Source(name, float(layout["sampling_rate"]), tuple(names), polled_blocks(name, pull))
+        yield Source(name, rate, tuple(names), polled_blocks(name, pull))
     except shim.BrainFlowError as error:
         raise DeviceError(
             f"{name} failed: {error}. Check that it is switched on, and its options, such as "
@@ -53,20 +61,6 @@ def brainflow_source(board: str, options: Mapping[str, str] | None = None) -> It
     finally:
         with suppress(shim.BrainFlowError):
             session.release_session()
-
-
-class _PacketCounter:
-    def __init__(self, step: int | None) -> None:
-        self._step = step
-        self._last: int | None = None
-
-    def lost(self, counts: FloatArray) -> IntArray:
-        """How many samples are missing before each of these, at the least."""
-        if self._step is None or not len(counts):
-            return np.zeros(len(counts), int)
-        before = counts[0] - self._step if self._last is None else self._last
-        self._last = int(counts[-1])
-        return (np.diff(counts, prepend=before).astype(int) - self._step) % 256 // self._step
 
 
 def _ids(shim: Any) -> dict[str, int]:

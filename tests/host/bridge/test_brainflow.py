@@ -1,4 +1,4 @@
-"""Only BrainFlow's synthetic and playback boards are used: neither touches a port or a network."""
+"""Only BrainFlow's synthetic and playback boards run: neither touches a port or a network."""
 
 import sys
 from itertools import islice
@@ -47,6 +47,83 @@ def test_lost_packets_are_gaps_and_silence_is_an_error(recording, tmp_path, monk
             blocks.append(block)
     assert [block.start for block in blocks if block.after_gap] == [260, 601]
     assert [n for block in blocks for n in range(block.start, block.stop)] == numbers.tolist()
+
+
+def cyton_packets():
+    return [(number % 256, 1) for number in range(3000)]
+
+
+def daisy_packets():
+    return [(2 * number % 256, 1) for number in range(1500)]
+
+
+def ganglion_packets():
+    """Version 3 of its firmware counts from 100 to 199, with two samples in each packet."""
+    return [(100 + number % 100, 2) for number in range(1200)]
+
+
+def old_ganglion_packets():
+    """Version 2 starts each turn with a packet 0 that holds one sample."""
+    return [(0, 1), *((number, 2) for number in range(101, 201))] * 12
+
+
+def gaps_of(monkeypatch, board, packets, arriving):
+    """Where a board's blocks follow a gap, and how many samples they hold, if only the packets
+    whose places are `arriving` reach BrainFlow. Each sample's value is its own number."""
+    layout = BoardShim.get_board_descr(BoardIds[f"{board.upper()}_BOARD"])
+    ends = np.cumsum([samples for _, samples in packets])
+    columns = [
+        (number, packets[place][0], ends[place] / layout["sampling_rate"])
+        for place in arriving
+        for number in range(ends[place] - packets[place][1], ends[place])
+    ]
+    numbers, counts, times = np.transpose(columns)
+    table = np.zeros((layout["num_rows"], len(numbers)))
+    table[layout["eeg_channels"]], table[layout["package_num_channel"]] = numbers, counts
+    table[layout["timestamp_channel"]] = 1e9 + np.ceil(times / 0.06) * 0.06  # in bursts
+    reads = iter(np.array_split(table, 170, axis=1))
+    for method in ("prepare_session", "start_stream", "release_session"):
+        monkeypatch.setattr(BoardShim, method, lambda self: None)
+    monkeypatch.setattr(BoardShim, "get_board_data", lambda self: next(reads, table[:, :0]))
+    monkeypatch.setattr(sources, "_POLL_SECONDS", 0)
+    blocks = []
+    with brainflow_source(board) as source:
+        for block in source.blocks:
+            blocks.append(block)
+            if block.signal[0, -1] == numbers[-1]:
+                break
+    gaps = [(block.start, int(block.signal[0, 0])) for block in blocks if block.after_gap]
+    return gaps, sum(block.signal.shape[1] for block in blocks)
+
+
+@pytest.mark.parametrize(
+    ("board", "make", "turn"),
+    [
+        ("cyton", cyton_packets, 256),
+        ("cyton_daisy", daisy_packets, 128),
+        ("ganglion", ganglion_packets, 100),
+        ("ganglion_native", ganglion_packets, 100),
+    ],
+)
+def test_counters_are_checked_against_arrival_times(monkeypatch, board, make, turn):
+    packets = make()
+    places, samples = np.arange(len(packets)), packets[0][1]
+    repeated = np.insert(places, 450, 450)
+    assert gaps_of(monkeypatch, board, packets, repeated) == ([], len(packets) * samples)
+    for lost in (1, turn, turn + 3):
+        arriving, resumes = np.delete(places, np.s_[450 : 450 + lost]), (450 + lost) * samples
+        expected = [(resumes, resumes)], len(arriving) * samples
+        assert gaps_of(monkeypatch, board, packets, arriving) == expected
+
+
+def test_an_old_ganglion_shows_its_losses_and_no_others(monkeypatch):
+    packets = old_ganglion_packets()
+    places = np.arange(len(packets))
+    assert gaps_of(monkeypatch, "ganglion", packets, places) == ([], 12 * 201)
+    for lost in (1, 101):
+        arriving = np.delete(places, np.s_[450 : 450 + lost])
+        [(start, number)] = gaps_of(monkeypatch, "ganglion", packets, arriving)[0]
+        assert abs(start - number) <= 1
 
 
 def test_recording_from_the_synthetic_board(cli, tmp_path):
