@@ -96,6 +96,13 @@ def test_it_replaces_a_project_and_has_no_other_format(tmp_path):
         export(trained().model.program, tmp_path, single_file=True, format="zephyr")
 
 
+def test_the_command(cli, tmp_path):
+    model = trained().model.save(tmp_path / "m.mubeta")
+    done = cli("export", model, "-o", tmp_path / "c", "--single-file", "--prefix", "eeg")
+    assert done.code == 0
+    assert sorted(path.name for path in tmp_path.glob("c/[!.]*")) == ["eeg.c", "eeg.h"]
+
+
 def test_renaming_spares_members_comments_and_text():
     source = """#define ONE(x) (dot + (x)->dot) /* dot */
     typedef struct { int dot; level *next; } pair;

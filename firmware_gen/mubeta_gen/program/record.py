@@ -4,11 +4,14 @@ import dataclasses
 import hashlib
 import importlib
 import pkgutil
+import sys
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, ClassVar
+from types import UnionType
+from typing import Any, ClassVar, Literal, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mubeta_gen.errors import InputError
 
@@ -76,10 +79,40 @@ def decode(data: Any, arrays: Mapping[str, np.ndarray]) -> Any:
     kind = data["kind"]
     require(kind in _RECORDS, f"This version of mubeta has no {kind!r} stage. Upgrade mubeta.")
     fields = {name: decode(item, arrays) for name, item in data.items() if name != "kind"}
-    for name, field in vars(_RECORDS[kind])["__dataclass_fields__"].items():
-        whole = field.type is not int or isinstance(fields.get(name, 0), int)
-        require(whole, f"The {name} of a {kind} must be a whole number.")
+    hints = _field_types(kind)
+    for name, value in fields.items():
+        require(name in hints, f"This version of mubeta has no {name!r} in a {kind}.")
+        require(is_of_type(value, hints[name]), f"The {name} of a {kind} is of the wrong type.")
     return _RECORDS[kind](**fields)
+
+
+def is_of_type(value: Any, hint: Any) -> bool:
+    """Whether stored data is what a field's annotation says, with finite numbers of 64 bits."""
+    origin, parts = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        return any(is_of_type(value, part) for part in parts)
+    if origin is Literal:
+        return isinstance(value, int | str) and value in parts
+    if origin is tuple:
+        if not isinstance(value, tuple):
+            return False
+        hints = parts[:1] * len(value) if ... in parts else parts
+        return len(hints) == len(value) and all(map(is_of_type, value, hints))
+    if origin is np.ndarray:
+        kinds = "biu" if hint == NDArray[np.integer[Any]] else "biuf"
+        return isinstance(value, origin) and (value.dtype.kind in kinds or not value.size)
+    if hint is int:
+        return type(value) is int and -(1 << 63) <= value < 1 << 63
+    if hint is float:
+        return type(value) in (int, float) and abs(value) <= sys.float_info.max
+    return hint is Any or isinstance(value, origin or hint)
+
+
+@cache
+def _field_types(kind: str) -> dict[str, Any]:
+    record: Any = _RECORDS[kind]
+    hints = get_type_hints(record)
+    return {field.name: hints[field.name] for field in dataclasses.fields(record)}
 
 
 @cache

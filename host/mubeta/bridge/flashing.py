@@ -2,8 +2,7 @@
 
 import logging
 import tempfile
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 from mubeta.bridge.device import connect
@@ -11,7 +10,7 @@ from mubeta.bridge.verify import Progress
 from mubeta.recordings import Recording
 from mubeta_gen.emit import Optimize
 from mubeta_gen.errors import DeviceError, InputError
-from mubeta_gen.files import PathLike, write_atomically
+from mubeta_gen.files import PathLike
 from mubeta_gen.program import Port, Program
 from mubeta_gen.targets import Firmware, Wiring, build_firmware, find_target
 from mubeta_gen.targets.flash import find_probe, flash_firmware
@@ -77,15 +76,14 @@ def build_program(
     """
     if eeg is not None:
         require_simulated_adc(target)
-    samples = None if eeg is None else _playable(eeg, program.source)
+    beside = {} if eeg is None else {"eeg.csv": _playable(eeg, program.source)}
     wired = Wiring(pin_class=pin, **wiring)
-    firmware = build_firmware(program, target, folder, optimize=optimize, wiring=wired)
+    firmware = build_firmware(
+        program, target, folder, optimize=optimize, wiring=wired, beside=beside
+    )
     if firmware.cannot_sample:
         _log.warning("Only a host can feed this firmware. %s", firmware.cannot_sample)
-    if samples is None:
-        return firmware
-    written = write_atomically(Path(folder, "eeg.csv"), samples)
-    return replace(firmware, files=(*firmware.files, written))
+    return firmware
 
 
 def flash_program(

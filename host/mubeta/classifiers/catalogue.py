@@ -36,6 +36,21 @@ class _Entry:
 
 _CART = "criterion max_depth min_samples_leaf max_leaf_nodes max_features ccp_alpha class_weight"
 
+# Beyond these, training would run for days or the result would fit no microcontroller.
+_MOST_MEMBERS = 10_000
+_MOST = {
+    "n_estimators": _MOST_MEMBERS,
+    "max_iter": 1_000_000,
+    "steps": 10_000,
+    "hidden_units": 4096,
+    "tuning_rows": 10_000,
+    "folds": 1000,
+    "max_leaf_nodes": 1_000_000,
+    "max_samples": 1_000_000,
+    "C": 10**18,
+}
+_MOST_OF_ANY_COUNT = 2**31 - 1
+
 _LEARNERS = {
     "tree": _Entry(DecisionTreeClassifier(), _CART),
     "forest": _Entry(RandomForestClassifier(100), f"n_estimators {_CART}"),
@@ -93,7 +108,13 @@ def make_classifier(name: str, /, seed: int = 0, **parameters: Any) -> BaseEstim
     if not isinstance(base, dict):
         raise InputError(f"In {name}, `base` must be a table of parameters for {learner}.")
     estimator = _configure(learner, _LEARNERS[learner], base)
-    return seeded(_configure(name, _ENSEMBLES[ensemble], parameters, estimator=estimator), seed)
+    whole = _configure(name, _ENSEMBLES[ensemble], parameters, estimator=estimator)
+    if (members := whole.n_estimators * getattr(estimator, "n_estimators", 1)) > _MOST_MEMBERS:
+        raise InputError(
+            f"{name} would have {members:,} trees in all, and the limit is {_MOST_MEMBERS:,}. "
+            "Lower `n_estimators`, here or in `base`."
+        )
+    return seeded(whole, seed)
 
 
 def _configure(name: str, entry: _Entry, parameters: dict[str, Any], **fixed: Any) -> BaseEstimator:
@@ -107,6 +128,9 @@ def _configure(name: str, entry: _Entry, parameters: dict[str, Any], **fixed: An
             raise InputError(f"{key!r} of {name} must be a number or a word, not {value!r}.")
         if value == math.inf:
             raise InputError(f"{key!r} of {name} must be finite. Use a large number.")
+        most = _MOST.get(key, _MOST_OF_ANY_COUNT)
+        if isinstance(value, Integral) and int(value) > most:
+            raise InputError(f"The limit for {key!r} of {name} is {most:,}. Lower it.")
     classifier = clone(entry.template).set_params(**parameters, **fixed)
     try:
         classifier._validate_params()

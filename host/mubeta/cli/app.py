@@ -4,7 +4,6 @@ import importlib
 import io
 import os
 import pkgutil
-import signal
 import sys
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
@@ -14,6 +13,7 @@ import typer
 import mubeta
 from mubeta.cli import commands
 from mubeta.cli.groups import expand_groups
+from mubeta.cli.guard import guarded
 from mubeta.cli.output import notices_shown, printable
 from mubeta_gen.arguments import flags_kept
 from mubeta_gen.errors import DeviceError, InputError
@@ -48,7 +48,8 @@ def create_app() -> typer.Typer:
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
     for name in sorted(names, key=lambda name: [*_ORDER.split(), name].index(name)):
         module = importlib.import_module(f"{commands.__name__}.{name}")
-        app.command(name, cls=getattr(module, "Parser", None))(expand_groups(module.command))
+        command = guarded(name, expand_groups(module.command))
+        app.command(name, cls=getattr(module, "Parser", None))(command)
     return app
 
 
@@ -56,8 +57,6 @@ def create_app() -> typer.Typer:
 def run(arguments: Sequence[str] | None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label may not fit its encoding
-    # Unwinding, unlike dying, stops emulators and saves recordings.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with notices_shown():
             create_app()(arguments, prog_name="mubeta")

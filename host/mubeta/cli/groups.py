@@ -6,8 +6,6 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from mubeta.cli.guard import guarded
-
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     groups: dict[str, Any] = {}
@@ -29,4 +27,4 @@ def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return guarded(command.__module__.rpartition(".")[2], expanded)
+    return expanded

@@ -9,16 +9,18 @@ from mubeta import evaluation
 from mubeta.decoder import Recipe
 from mubeta.evaluation import Evaluation, Split, Workers, name_subjects, write_report
 from mubeta.evaluation.presets import with_boundaries
+from mubeta.outputs import writes
 from mubeta.recordings import Trials, find_trials, read_recordings
 from mubeta.recordings.batch import Files, as_list, is_path
 from mubeta.workflow.training import choose_recipe
 from mubeta_gen.errors import InputError
-from mubeta_gen.files import PathLike
+from mubeta_gen.files import Kind, PathLike
 from mubeta_gen.program import Converter
 
 _log = logging.getLogger(__name__)
 
 
+@writes(report=Kind.OTHER)
 def evaluate(
     files: Files = None,
     *,
@@ -96,7 +98,6 @@ def evaluate(
     mubeta.evaluation.Evaluation
         The scores. Print it for the command's tables, or call its `summary` for plain values.
     """
-    require_file_name(report)
     chosen = choose_recipe(
         recipe,
         false_activations,
@@ -155,10 +156,3 @@ def split_trials(
     owners = name_subjects(paths, as_list(subjects), subject_pattern)
     parts = Split(split, folds, owners, range(len(files), len(given)))
     return find_trials(recordings, events, window), parts
-
-
-def require_file_name(name: PathLike | None) -> None:
-    """Refuses now what could not be written after hours of work."""
-    path = None if name is None else Path(name)
-    if path and (path.is_dir() or any(parent.is_file() for parent in path.parents)):
-        raise InputError(f"Cannot write {path}. Give the name of a file in a folder.")

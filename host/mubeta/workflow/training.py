@@ -8,13 +8,15 @@ from mubeta.decoder import Model, Recipe, fit, load_recipe
 from mubeta.decoder.budget import Budget, Candidate, best_first, rivals
 from mubeta.decoder.notices import warn_of_guessing, warn_of_shared_eeg
 from mubeta.decoder.storage import is_model
+from mubeta.outputs import writes
 from mubeta.recordings import find_trials, read_recordings
 from mubeta.recordings.batch import Files
 from mubeta_gen.errors import InputError
-from mubeta_gen.files import PathLike
+from mubeta_gen.files import Kind, PathLike
 from mubeta_gen.program import Converter
 
 
+@writes(output=Kind.MODEL)
 def train(
     files: Files = None,
     *,

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+import mubeta
 from mubeta.cli.guard import guarded
 from mubeta.decoder import load_model
 from mubeta.decoder.recipe import recipe_text
@@ -27,7 +28,6 @@ OUTPUTS = [
     ("compare", "eeg.vhdr", "--results"),
     ("compare", "eeg.vhdr", "--plot"),
     ("train", "eeg.vhdr", "-o"),
-    ("record", "--target", "desktop", "--trials", "1", "--channels", "C3", "-o"),
     ("export", "m.mubeta", "-o"),
     ("build", "m.mubeta", "--target", "desktop", "-o"),
     ("demo", "-o"),
@@ -78,6 +78,11 @@ def test_a_plot_is_not_drawn_through_a_link(refused, link):
     refused("info", "eeg.vhdr", "--plot", "picture.png", saying="part of the input eeg.vhdr")
     link("m.mubeta", "eeg.png")
     refused("info", "eeg.vhdr", "--plot", saying="holds a model")
+
+
+@pytest.mark.parametrize("output", ["eeg", "eeg.vhdr", "m.mubeta"])
+def test_a_new_recording_replaces_nothing(refused, output):
+    refused("record", "--target", "desktop", "--trials", "1", "-o", output)
 
 
 def test_labels_recipes_and_tables_of_events_are_inputs_too(refused):
@@ -155,6 +160,18 @@ def test_python_replaces_a_model_or_a_recording_only_with_its_like():
         write_recording(session(trials=2), "new.vhdr")
     with pytest.raises(InputError, match="holds a recording"):
         export(model.program, ".", force=True)
+    assert contents() == before
+
+
+def test_the_functions_that_take_files_protect_them_too():
+    Path("labels.txt").write_text("a\nb\n" * 4)
+    Path("mine.toml").write_text(recipe_text("default"))
+    before = contents()
+    for name in "eeg.eeg", "labels.txt", "mine.toml":
+        with pytest.raises(InputError, match="the input"):
+            mubeta.evaluate("eeg.vhdr", labels="labels.txt", recipe="mine.toml", report=name)
+        with pytest.raises(InputError, match="the input"):
+            mubeta.train(["eeg.vhdr"], labels=["labels.txt"], recipe="mine.toml", output=name)
     assert contents() == before
 
 

@@ -91,9 +91,8 @@ def command(
     """Score recipes and classifiers on the same folds, and rank them."""
     from mubeta.evaluation import compare
     from mubeta.evaluation.report.plots import image_format
-    from mubeta.workflow.scoring import require_file_name, split_trials
+    from mubeta.workflow.scoring import split_trials
 
-    require_file_name(plot)
     if plot:
         image_format(plot)
     preset = choices.load()

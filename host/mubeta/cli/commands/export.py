@@ -28,6 +28,9 @@ def command(
     force: Annotated[
         bool, typer.Option("--force", help="Overwrite files that you edited.")
     ] = False,
+    single_file: Annotated[
+        bool, typer.Option("--single-file", help="Write only one .c and one .h file.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Write a model as self-contained C, with an example and a self-test."""
@@ -35,9 +38,16 @@ def command(
 
     model = load_model(model_file)
     files = model.export(
-        output, format=format.value, prefix=prefix, optimize=optimize.value, force=force
+        output,
+        format=format.value,
+        prefix=prefix,
+        optimize=optimize.value,
+        force=force,
+        single_file=single_file,
     )
     if as_json:
         print_json({"hash": model.hash, "folder": output, "files": files})
+    elif single_file:
+        say(f"Wrote {files[0]} and {files[1]}. Add both to your project.")
     else:
         say(f"Wrote {len(files)} files to {output}. Start with {output / 'README.md'}.")
