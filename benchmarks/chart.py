@@ -25,6 +25,7 @@ def _panels() -> dict[str, dict[str, int]]:
     }
     for classifier, title in ("forest", "Forest"), ("svm-poly", "Cubic SVM"):
         own = [figure for figure in found if figure.classifier == classifier]
+        own = [figure for figure in own if "quantiser" not in figure.exporter]
         panels[f"{title}, Cortex-M4: instructions"] = {f.exporter: f.instructions for f in own}
         panels[f"{title}, Cortex-M4: bytes of flash"] = {f.exporter: f.flash_bytes for f in own}
     return panels

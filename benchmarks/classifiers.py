@@ -26,6 +26,16 @@ static mubeta_model_state state;
 void prepare(void) { mubeta_model_init(&state); }
 int classify(void *row) { return mubeta_model_predict(&state, row); }
 """
+_OURS_FROM_REALS = """\
+#include "mubeta_model_quantize.h"
+static mubeta_model_state state;
+void prepare(void) {{ mubeta_model_init(&state); }}
+int classify(void *features) {{
+    mubeta_model_input row[MUBETA_MODEL_INPUTS];
+    mubeta_model_{}(features, row);
+    return mubeta_model_predict(&state, row);
+}}
+"""
 _PEER = "\nvoid prepare(void) {{}}\nint classify(void *row) {{ {} }}\n"
 _M2CGEN_CALLS = {
     "forest": "double shares[2]; score(row, shares); return shares[1] > shares[0];",
@@ -92,6 +102,15 @@ def _ours(name: str, model: Any) -> Iterator[_Contender]:
     for goal in goals:
         sources = c_sources(program, optimize=goal) | {"glue.c": _OURS}
         yield _Contender(f"mubeta, {goal}" if len(goals) > 1 else "mubeta", sources)
+    if name == "forest":
+        ranked = convert(model)
+        header = {
+            "include/mubeta_model_quantize.h": ranked._quantizer.c_header("mubeta_model") or ""
+        }
+        for dtype, function in (("float32", "quantize_float"), ("float64", "quantize")):
+            glue = {"glue.c": _OURS_FROM_REALS.format(function)}
+            sources = c_sources(ranked.program) | header | glue
+            yield _Contender(f"mubeta, size, with the quantiser for {dtype}", sources, dtype)
 
 
 def _peers(name: str, model: Any) -> Iterator[_Contender]:

@@ -2,33 +2,58 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn.pipeline import Pipeline
 from sklearn.utils import check_array
 
 from mubeta_gen import emit
-from mubeta_gen.conversion.grids import candidate_grids, rank_trees
-from mubeta_gen.conversion.quantizers import Grid, Quantizer, Whole
+from mubeta_gen.conversion.agreement import LEAST_AGREEMENT, Answers, refuse_if_misread
+from mubeta_gen.conversion.examples import remembered_rows, rows_among_cuts, whole_rows
+from mubeta_gen.conversion.grids import candidate_grids
+from mubeta_gen.conversion.quantizers import Quantizer, Whole
+from mubeta_gen.conversion.ranks import RankedTrees
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
 from mubeta_gen.lower import Description, describe
 from mubeta_gen.lower.backend import lower_description
 from mubeta_gen.lower.estimators import require_fitted_classifier
-from mubeta_gen.lower.trees import as_trees
 from mubeta_gen.native import run
-from mubeta_gen.program import FloatArray, IntArray, Port, Program, Stream, require
+from mubeta_gen.program import FloatArray, IntArray, Port, Program, Stage, Stream, require
 
-_LEAST_AGREEMENT = 0.995
+#: At this agreement the search for a finer grid stops.
+_AMPLE_AGREEMENT = 0.999
+#: So few rows say too little of the features, so what the model remembers is added to them.
+_FEW_ROWS = 50
+
+_Candidates = Iterator[tuple[Quantizer, Stage]]
 
 
 @dataclass(frozen=True, eq=False)
 class Converted:
-    """A classifier in integers. `agreement` is the share of the rows given to `convert` on which it
-    predicts what the original does, or None if there were none."""
+    """A classifier in integers, which runs here through the C kernels and can be exported.
+
+    Its methods take rows x features. As in scikit-learn, float32 rows are computed as float32,
+    and all others as float64. NaN is allowed only for trees that were fitted with it.
+
+    Attributes
+    ----------
+    program : Program
+        The integer stage that computes the scores.
+    feature_names : tuple of str
+        The name of each input.
+    classes : ndarray of shape (classes,)
+        The original's `classes_`.
+    agreement : float or None
+        The share of rows on which it predicts what the original does. It is measured on 2,000
+        newly drawn rows, and on `X` if that was given, and is the lower of the two. It is None
+        only if the original could predict neither.
+    """
 
     program: Program
     feature_names: tuple[str, ...]
@@ -38,8 +63,10 @@ class Converted:
     _fitted_columns: tuple[str, ...]
 
     def quantize(self, X: ArrayLike) -> IntArray:
-        """The int16 rows that the C takes."""
-        steps = self._quantizer(_checked(X, len(self.feature_names), self._fitted_columns))
+        """The int16 rows that the C takes, rows x features. It warns if it clips any."""
+        given = _checked(X, len(self.feature_names), self._fitted_columns)
+        _refuse_nan(given, self._quantizer.accepts_nan)
+        steps = self._quantizer(given)
         rows = _clipped(steps)
         if outside := np.count_nonzero((rows != steps).any(axis=1)):
             logging.getLogger(__name__).warning(
@@ -65,8 +92,20 @@ class Converted:
         prefix: str = emit.DEFAULT_PREFIX,
         optimize: emit.Optimize = "size",
         force: bool = False,
+        single_file: bool = False,
     ) -> list[Path]:
-        """As `mubeta_gen.emit.export`, with the quantiser in a header of its own."""
+        """Write the model as a C project, with its quantiser in `<prefix>_quantize.h`.
+
+        Parameters
+        ----------
+        folder, format, prefix, optimize, force, single_file
+            As for `mubeta_gen.emit.export`.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
+        """
         header = self._quantizer.c_header(prefix)
         return emit.export(
             self.program,
@@ -75,6 +114,8 @@ class Converted:
             prefix=prefix,
             optimize=optimize,
             force=force,
+            single_file=single_file,
+            input_notes=self._quantizer.input_notes(),
             extra={f"include/{prefix}_quantize.h": header} if header else None,
         )
 
@@ -86,10 +127,30 @@ def convert(
     *,
     integer_inputs: bool = False,
 ) -> Converted:
-    """A fitted scikit-learn classifier or pipeline as integer kernels, to run here or export as C.
+    """Turn a fitted classifier into integer kernels, to run here or to export as C.
 
-    `X` holds typical rows, such as the training data. It sets each feature's range, and the result
-    is checked on it. With `integer_inputs` the features are int16, which the C takes as they are.
+    Parameters
+    ----------
+    fitted_model : estimator
+        A scikit-learn classifier or pipeline, a `LGBMClassifier`, or an estimator with a
+        `describe()` method.
+    X : array-like of shape (rows, features), optional
+        Typical rows, such as the training data. They set each feature's range. Trees, models that
+        keep training points, `GaussianNB` and pipelines that start with a scaler can do without.
+    feature_names : sequence of str, optional
+        What the C calls the inputs. The default is the fitted column names, or x0, x1 and so on.
+    integer_inputs : bool
+        Whether the features are int16 already, so that the C takes them as they are.
+
+    Returns
+    -------
+    Converted
+        The integer model. A warning is logged if its `agreement` is below 99.5%.
+
+    Raises
+    ------
+    InputError
+        If the model cannot be converted, or predicts something other than its parameters say.
     """
     require_fitted_classifier(fitted_model)
     classes, width = np.asarray(fitted_model.classes_), _width(fitted_model)
@@ -99,42 +160,81 @@ def convert(
     names = _names(feature_names, columns, width)
     rows = None if X is None else _checked(X, width, columns)
 
-    expected = None if X is None else np.asarray(fitted_model.predict(X))
+    examples, candidates = _plan(description, rows, names, classes.tolist(), integer_inputs)
+    checks = [new] if (new := Answers.on_new_rows(fitted_model, examples)) else []
+    if rows is not None:  # a scaler with copy=False overwrites what it is given
+        checks.append(Answers(rows, np.asarray(fitted_model.predict(deepcopy(X)))))
 
     options = []
-    for quantizer, model in _quantizers(description, rows, width, integer_inputs):
-        grid = quantizer if isinstance(quantizer, Grid) else Grid(np.zeros(width), np.ones(width))
-        source = Port("int16", quantizer.input_names(names), tuple(grid.units.tolist()))
-        stage, agreement = lower_description(model, source, classes.tolist(), grid.zeros), None
-        if rows is not None:
-            scores = run([stage], Stream.of(_clipped(quantizer(rows)))).rows
-            agreement = float(np.mean(classes[scores.argmax(axis=1)] == expected))
-        options.append(Converted(Program((stage,)), names, classes, agreement, quantizer, columns))
-        if agreement is None or agreement >= _LEAST_AGREEMENT:
+    for quantizer, stage in candidates:
+        option = Converted(Program((stage,)), names, classes, None, quantizer, columns)
+        agreement = min((_agreement(option, check) for check in checks), default=None)
+        options.append(replace(option, agreement=agreement))
+        if agreement is None or agreement >= _AMPLE_AGREEMENT:
             return options[-1]
-    return _best_of(options)
-
-
-def _quantizers(
-    model: Description, rows: FloatArray | None, width: int, integer_inputs: bool
-) -> Iterator[tuple[Quantizer, Description]]:
-    """The ways to try, each with the model to lower for it."""
-    if integer_inputs:
-        yield Whole(), model
-    elif trees := as_trees(model):
-        yield rank_trees(trees, width)
-    else:
-        yield from ((grid, model) for grid in candidate_grids(model, rows, width))
-
-
-def _best_of(options: list[Converted]) -> Converted:
     best = max(options, key=lambda option: option.agreement or 0)
-    logging.getLogger(__name__).warning(
-        f"The converted model agrees with the original on only {best.agreement:.1%} of X. Either "
-        "its classes often tie, or 16 bits are too few for these features: then standardise them "
-        "in a pipeline, and take the logarithm of any with extreme outliers."
-    )
+    if (best.agreement or 0) < LEAST_AGREEMENT:
+        refuse_if_misread(fitted_model, description, checks)
+        logging.getLogger(__name__).warning(
+            f"The converted model agrees with the original on only {best.agreement:.1%} of rows. "
+            "Either its classes often tie, or 16 bits are too few for these features: then "
+            "standardise them in a pipeline, and take the logarithm of any with extreme outliers."
+        )
     return best
+
+
+def _plan(
+    model: Description,
+    rows: FloatArray | None,
+    names: tuple[str, ...],
+    classes: Sequence[str],
+    integer_inputs: bool,
+) -> tuple[FloatArray, _Candidates]:
+    """Rows like those that the model will meet, and the conversions to try, in order."""
+    width, has_nan = len(names), rows is not None and bool(np.isnan(rows).any())
+    trees = RankedTrees.of(model, width, has_nan)
+    if rows is not None:
+        _refuse_nan(rows, not integer_inputs and trees is not None and trees.quantizer.accepts_nan)
+    examples = rows
+    if rows is None:
+        examples = rows_among_cuts(trees.quantizer) if trees else remembered_rows(model, width)
+    elif (
+        len(rows) < _FEW_ROWS and not trees and (more := remembered_rows(model, width)) is not None
+    ):
+        examples = np.vstack([rows, more])
+    if integer_inputs:
+        examples = whole_rows(width) if examples is None else np.nan_to_num(examples)
+        stage = lower_description(model, Port.of("int16", names), classes)
+        return np.rint(examples).clip(-32768, 32767), iter([(Whole(), stage)])
+    if examples is None:
+        raise InputError(
+            "This model does not record how large its features are. "
+            "Pass typical rows, such as the training data: convert(model, X)."
+        )
+    if trees:
+        return examples, iter([(trees.quantizer, trees.lower(names, classes))])
+    return examples, _on_grids(model, examples, names, classes)
+
+
+def _on_grids(
+    model: Description, examples: FloatArray, names: tuple[str, ...], classes: Sequence[str]
+) -> _Candidates:
+    for grid, reachable in candidate_grids(model, examples):
+        source = Port("int16", names, tuple(grid.units.tolist()))
+        yield grid, lower_description(reachable, source, classes, grid.zeros)
+
+
+def _agreement(converted: Converted, answers: Answers) -> float:
+    rows = Stream.of(_clipped(converted._quantizer(answers.rows)))
+    return answers.share(converted.classes[run(converted.program.stages, rows).rows.argmax(axis=1)])
+
+
+def _refuse_nan(rows: FloatArray, accepted: bool) -> None:
+    require(
+        accepted or not np.isnan(rows).any(),
+        "X contains NaN, which only trees that were fitted with missing values can take. "
+        "Fill those values in first.",
+    )
 
 
 def _clipped(steps: IntArray) -> IntArray:
@@ -143,7 +243,10 @@ def _clipped(steps: IntArray) -> IntArray:
 
 def _width(model: Any) -> int:
     # A pipeline asks its first step, which may be "passthrough".
-    for part in (model, *(step for _, step in getattr(model, "steps", ()))):
+    for part in (
+        model,
+        *(step for _, step in (model.steps if isinstance(model, Pipeline) else ())),
+    ):
         if hasattr(part, "n_features_in_"):
             return int(part.n_features_in_)
     raise InputError(f"{type(model).__name__} must set n_features_in_ when it is fitted.")
@@ -161,7 +264,8 @@ def _names(given: Sequence[str] | None, columns: tuple[str, ...], width: int) ->
 
 def _checked(X: ArrayLike, width: int, fitted_columns: tuple[str, ...]) -> FloatArray:
     try:
-        rows = check_array(X, accept_sparse=True, dtype=np.float64)
+        dtypes = [np.float64, np.float32]
+        rows = check_array(X, accept_sparse=True, dtype=dtypes, ensure_all_finite="allow-nan")
     except (ValueError, TypeError) as error:
         cause = str(error).splitlines()[0].rstrip(".:")
         raise InputError(

@@ -2,73 +2,49 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 
-from mubeta_gen.conversion.quantizers import Grid, Ranks
-from mubeta_gen.lower import (
-    Description,
-    KernelMachine,
-    Mapped,
-    Member,
-    NaiveBayes,
-    Neighbours,
-    Tree,
-    Vote,
-)
+from mubeta_gen.conversion.examples import leading_selections, parts
+from mubeta_gen.conversion.quantizers import Grid
+from mubeta_gen.lower import Description, KernelMachine, Mapped, Neighbours, Vote
 from mubeta_gen.lower.dense import FULL_SCALE
-from mubeta_gen.lower.trees import splits_of
 from mubeta_gen.lower.view import View
-from mubeta_gen.program import FloatArray, require
+from mubeta_gen.program import FloatArray
 
 #: The grid spans at least this many times the range that was seen.
 _HEADROOM = 4
-#: Without examples, a feature is taken to lie within so many standard deviations.
-_DEVIATIONS = 4
 #: Features share a unit only if that costs none of them more than this factor in resolution.
 _MOST_UNEVEN = 16
-_OUTLIER_SHARES = (0, 0.002, 0.01)
+#: A value is an outlier if it is so many times further from the median than the nearest quarter of
+#: the values are. For a Gaussian, the last is 20 standard deviations.
+_FENCES = (np.inf, 4096, 512, 64)
 
 
-def rank_trees(trees: list[Tree], width: int) -> tuple[Ranks, Description]:
-    """The ranks that trees need, and the sum of the same trees as a model of those."""
-    features, thresholds = splits_of(trees)
-    finite = np.isfinite(thresholds)  # an infinite one only sets missing values apart
-    cuts = tuple(np.unique(thresholds[finite & (features == i)]) for i in range(width))
-    require(
-        max(map(len, cuts)) < FULL_SCALE,
-        "A feature has more thresholds than 16 bits can count. Use fewer or shallower trees.",
-    )
-    members = []
-    for tree in trees:
-        ranks = np.zeros(len(tree.left))
-        for node in np.flatnonzero(tree.left >= 0):
-            ranks[node] = np.searchsorted(cuts[tree.feature[node]], tree.threshold[node])
-        members.append(Member(replace(tree, threshold=ranks, values=tree.values * len(trees))))
-    return Ranks(cuts), Vote(tuple(members), trees[0].values.shape[1])
+def candidate_grids(model: Description, rows: FloatArray) -> Iterator[tuple[Grid, Description]]:
+    """A grid with room for all the rows, then finer ones that clip more and more outliers.
 
-
-def candidate_grids(model: Description, X: FloatArray | None, width: int) -> Iterator[Grid]:
-    """A grid with room for all of X, then finer ones that give up on more and more outliers.
-
-    Without X there is one, for what the model remembers.
+    Each comes with the model to lower for it.
     """
-    view, inner = _leading_selections(model, width)
-    if X is None:
-        yield _grid(view, inner, _examples(inner, view))
-        return
-    for share in _OUTLIER_SHARES:
-        yield _grid(view, inner, np.quantile(X, [share, 1 - share], axis=0))
+    view, inner = leading_selections(model, rows.shape[1])
+    rows = rows.astype(float)
+    distances = np.abs(rows - np.quantile(rows, 0.5, axis=0, method="lower"))
+    spreads = np.array([np.quantile(d[d > 0], 0.25) if d.any() else 1 for d in distances.T])
+    before = None
+    for fence in _FENCES:
+        inside = np.where(distances <= fence * spreads, rows, np.nan)
+        grid = _grid(view, inner, np.nanmin(inside, axis=0), np.nanmax(inside, axis=0))
+        if before is None or not np.array_equal(grid.units, before.units):
+            yield grid, _within_reach(model, View.scaled(grid.units, grid.zeros))
+        before = grid
 
 
-def _grid(view: View, inner: Description, rows: FloatArray) -> Grid:
-    low, high = rows.min(axis=0), rows.max(axis=0)
+def _grid(view: View, inner: Description, low: FloatArray, high: FloatArray) -> Grid:
     middles, spans = low / 2 + high / 2, high / 2 - low / 2
     units = _unit_for(np.where(spans > 0, spans, np.where(middles != 0, np.abs(middles), 1)))
     # Zeros lie on the grid, so that whole numbers do too.
     grid = Grid(np.where(spans > 0, np.rint(middles / units) * units, middles), units)
-    kinds = [part for part in _parts(inner) if isinstance(part, KernelMachine | Neighbours)]
+    kinds = [part for part in parts(inner) if isinstance(part, KernelMachine | Neighbours)]
     if not kinds:
         return grid
 
@@ -90,46 +66,37 @@ def _unit_for(span: FloatArray | float) -> FloatArray:
     return 2.0 ** np.ceil(np.log2(span * _HEADROOM / FULL_SCALE))
 
 
-def _leading_selections(model: Description, width: int) -> tuple[View, Description]:
-    """What the scalers and selectors that come first do, and the model that follows them."""
-    view = View.scaled(np.ones(width))
-    while (
-        isinstance(model, Mapped) and (further := view.then(model.matrix, model.offset)).selection()
-    ):
-        view, model = further, model.model
-    return view, model
+def _within_reach(model: Description, view: View) -> Description:
+    """The model with its outlying training points moved to the edge of what the grid can reach.
+
+    Left where they are, they would force a unit that is too coarse for all the other points.
+    """
+    if isinstance(model, Vote):
+        members = (replace(m, model=_within_reach(m.model, view)) for m in model.members)
+        return replace(model, members=tuple(members))
+    if isinstance(model, Mapped):
+        view = view.then(model.matrix, model.offset)
+    if hasattr(model, "model"):
+        return replace(model, model=_within_reach(model.model, view))  # type: ignore[type-var]
+    reach = abs(view.matrix).sum(axis=0) * (FULL_SCALE - 2)
+    low, high = view.offset - reach, view.offset + reach
+    if isinstance(model, Neighbours):
+        return replace(model, points=model.points.clip(low, high))
+    return _move_vectors(model, low, high) if isinstance(model, KernelMachine) else model
 
 
-def _parts(model: Description) -> Iterator[Description]:
-    yield model
-    inner = [member.model for member in model.members] if isinstance(model, Vote) else []
-    for part in [model.model] if hasattr(model, "model") else inner:
-        yield from _parts(part)
-
-
-def _examples(model: Description, view: View) -> FloatArray:
-    """Rows that span the inputs, from what a model of the view's features remembers."""
-    inputs, gains = view.matrix.indices, view.matrix.data
-    features = _remembered(model)
-    if features is None:
-        require(
-            (gains != 1).any(),
-            "This model does not record how large its features are. "
-            "Pass typical rows, such as the training data: convert(model, X).",
-        )
-        features = np.outer([-_DEVIATIONS, _DEVIATIONS], np.ones(view.features))
-    rows = np.zeros((len(features), view.inputs))
-    rows[:, inputs] = (features - view.offset) / gains
-    return rows
-
-
-def _remembered(model: Description) -> FloatArray | None:
-    for part in takewhile(lambda part: not isinstance(part, Mapped), _parts(model)):
-        if isinstance(part, Neighbours):
-            return part.points
-        if isinstance(part, KernelMachine):
-            return part.vectors
-        if isinstance(part, NaiveBayes):
-            spread = _DEVIATIONS * np.sqrt(part.variances)
-            return np.vstack([part.means - spread, part.means + spread])
-    return None
+@np.errstate(under="ignore")
+def _move_vectors(model: KernelMachine, low: FloatArray, high: FloatArray) -> KernelMachine:
+    """A support vector's weight makes up for its move, wherever a weight can."""
+    vectors = model.vectors
+    if model.kernel == "rbf":  # exactly at the grid's centre
+        moved, centre = vectors.clip(low, high), (low + high) / 2
+        nearer = ((vectors - centre) ** 2 - (moved - centre) ** 2).sum(axis=1)
+        gains = np.exp(-model.gamma * nearer)
+        return replace(model, vectors=moved, weights=model.weights * gains * (gains > 1e-30))
+    room = np.minimum(-low, high)
+    if model.coef0 != 0 or (room <= 0).any():
+        return model
+    excess = np.maximum((np.abs(vectors) / room).max(axis=1), 1)
+    weights = model.weights * excess**model.degree
+    return replace(model, vectors=vectors / excess[:, None], weights=weights)

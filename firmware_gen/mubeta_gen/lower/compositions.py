@@ -1,5 +1,6 @@
 """Descriptions that are built from other descriptions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -17,11 +18,13 @@ class Mapped(Description):
     """A model that reads `X @ matrix + offset`: a feature subset, a rotation, a scaler or PCA.
 
     `matrix` (features x the model's features) may be dense or one of SciPy's sparse arrays.
+    A scaler may also give its own `transform`, so that trees behind it can follow its rounding.
     """
 
     model: Description
     matrix: Any
     offset: FloatArray | float = 0.0
+    transform: Callable[[FloatArray], FloatArray] | None = None
 
     @classmethod
     def subset(cls, model: Description, features: ArrayLike, width: int) -> Self:

@@ -17,7 +17,7 @@ from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils.validation import check_is_fitted
 
 from mubeta_gen.errors import InputError
-from mubeta_gen.lower import syntax
+from mubeta_gen.lower import syntax, tree_models
 from mubeta_gen.lower.compositions import Mapped, Member, OneAgainstOne, Softmax, Vote
 from mubeta_gen.lower.interpreter import interpret
 from mubeta_gen.lower.models import (
@@ -28,14 +28,16 @@ from mubeta_gen.lower.models import (
     NaiveBayes,
     Neighbours,
     Network,
+    TreeSum,
     against_zero,
 )
 from mubeta_gen.lower.transformers import behind
 from mubeta_gen.program import require
 
 _SUPPORTED = (
-    "decision trees, random forests, extra-trees, SVC, linear classifiers, LDA, "
-    "KNeighborsClassifier, MLPClassifier, GaussianNB, BaggingClassifier and VotingClassifier"
+    "decision trees, random forests, extra-trees, gradient boosting, LightGBM, SVC, linear "
+    "classifiers, LDA, KNeighborsClassifier, MLPClassifier, GaussianNB, BaggingClassifier and "
+    "VotingClassifier"
 )
 
 
@@ -51,6 +53,8 @@ def describe(model: Any) -> Description:
         return describe(model.best_estimator_)
     if hasattr(model, "describe"):
         return model.describe()
+    if tree_models.is_lightgbm(model):
+        return tree_models.describe_lightgbm(model)
     for kinds, reader in _READERS:
         if isinstance(model, kinds):
             return reader(model)
@@ -77,14 +81,19 @@ def _has_own_calibration(model: Any) -> bool:
         return several or model.loss != "log_loss"
     if isinstance(model, linear_model.LogisticRegression):
         return several and model.solver == "liblinear"
+    if isinstance(model, ensemble.GradientBoostingClassifier):
+        return model.loss != "log_loss"
+    if tree_models.is_lightgbm(model):
+        usual = model.objective_ in ("binary", "multiclass")
+        return not usual or model.get_params().get("sigmoid", 1) != 1
     return isinstance(model, svm.SVC | svm.NuSVC)
 
 
 def _as_probabilities(model: Description) -> Description:
     if isinstance(model, Mapped):
         return replace(model, model=_as_probabilities(model.model))
-    gives_log_odds = isinstance(model, Linear | ModelTree | KernelMachine | Network | NaiveBayes)
-    return Softmax(model) if gives_log_odds else model
+    log_odds = Linear | ModelTree | KernelMachine | Network | NaiveBayes | TreeSum
+    return Softmax(model) if isinstance(model, log_odds) else model
 
 
 def require_fitted_classifier(model: Any) -> None:
@@ -141,14 +150,6 @@ def _svm(model: Any) -> Description:
     _require_every_class(model, len(model.intercept_), classes * (classes - 1) // 2)
     margins = interpret(syntax.svm_syntax(model), model.n_features_in_)
     return OneAgainstOne(margins, classes, model.break_ties) if classes > 2 else _two_sided(margins)
-
-
-def _tree(model: Any) -> Description:
-    return interpret(syntax.tree_syntax(model), model.n_features_in_)
-
-
-def _forest(model: Any) -> Description:
-    return interpret(syntax.forest_syntax(model), model.n_features_in_)
 
 
 def _neighbours(model: Any) -> Description:
@@ -213,8 +214,10 @@ def _voting(model: Any) -> Description:
 _READERS = (
     (LinearClassifierMixin, _linear),
     (svm.SVC | svm.NuSVC, _svm),
-    (DecisionTreeClassifier, _tree),
-    (ensemble.RandomForestClassifier | ensemble.ExtraTreesClassifier, _forest),
+    (DecisionTreeClassifier, tree_models.describe_tree),
+    (ensemble.RandomForestClassifier | ensemble.ExtraTreesClassifier, tree_models.describe_forest),
+    (ensemble.GradientBoostingClassifier, tree_models.describe_gradient_boosting),
+    (ensemble.HistGradientBoostingClassifier, tree_models.describe_histogram_boosting),
     (KNeighborsClassifier, _neighbours),
     (MLPClassifier, _network),
     (GaussianNB, _naive_bayes),

@@ -6,20 +6,14 @@ from typing import Any
 import numpy as np
 from m2cgen import ast
 
-from mubeta_gen.lower.compositions import Member, Vote
 from mubeta_gen.lower.models import Description, KernelMachine, Linear, Tree
 from mubeta_gen.lower.syntax import Dot
 from mubeta_gen.program import FloatArray
 
 
 def interpret(expr: ast.Expr, features: int) -> Description:
-    """A tree, a mean of trees, or weighted sums of features or of kernel values."""
-    if getattr(expr, "op", None) is ast.BinNumOpType.MUL:
-        trees = [_tree(term) for term in _terms(expr.left)]
-        return Vote(tuple(Member(tree) for tree in trees), expr.output_size)
+    """Weighted sums of features or of kernel values."""
     outputs = expr.exprs if isinstance(expr, ast.VectorVal) else [expr]
-    if isinstance(expr, ast.IfExpr) or all(isinstance(item, ast.NumVal) for item in outputs):
-        return _tree(expr)
     factors, weights, bias = _weighted_sums(outputs)
     if isinstance(factors[0], ast.FeatureRef):
         dense = np.zeros((len(outputs), features))
@@ -67,24 +61,17 @@ def _kernel_machine(kernels: list[Any], weights: FloatArray, bias: FloatArray) -
     return KernelMachine(vectors, weights, bias, "poly", gamma, coef0, degree)
 
 
-def _tree(root: ast.Expr) -> Tree:
+def interpret_tree(root: ast.Expr) -> Tree:
+    """Nested tests of `feature <= number` or `feature > number`, with numbers at the leaves."""
     nodes, splits, values = [root], [], []
     for node in nodes:  # grows as it is read
         if isinstance(node, ast.IfExpr):
-            splits.append((node.test.left.index, node.test.right.value, len(nodes)))
+            missing_left = node.test.op is ast.CompOpType.GT
+            splits.append((node.test.left.index, node.test.right.value, len(nodes), missing_left))
             values.append([0.0] * root.output_size)
-            nodes += [node.body, node.orelse]
+            nodes += [node.orelse, node.body] if missing_left else [node.body, node.orelse]
         else:
-            splits.append((0, 0.0, -2))
+            splits.append((0, 0.0, -2, False))
             values.append([leaf.value for leaf in getattr(node, "exprs", [node])])
-    feature, threshold, left = map(np.array, zip(*splits, strict=True))
-    return Tree(feature, _before_float32_cast(threshold), left, left + 1, np.array(values))
-
-
-@np.errstate(under="ignore")  # the neighbours of a threshold of zero are subnormal
-def _before_float32_cast(thresholds: FloatArray) -> FloatArray:
-    """The largest doubles that still go left, since scikit-learn first rounds a row to float32."""
-    below = thresholds.astype(np.float32)
-    below = np.where(below > thresholds, np.nextafter(below, np.float32(-np.inf)), below)
-    halfway = (below.astype(float) + np.nextafter(below, np.float32(np.inf))) / 2
-    return np.where(halfway.astype(np.float32) > below, np.nextafter(halfway, -np.inf), halfway)
+    feature, threshold, left, sides = map(np.array, zip(*splits, strict=True))
+    return Tree(feature, threshold, left, left + 1, np.array(values), sides)

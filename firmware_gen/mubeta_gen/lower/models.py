@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 from scipy.special import expit
 
@@ -35,6 +37,8 @@ class Tree(Description):
     """Arrays with an entry for each node, the root first. `left` is negative at a leaf.
 
     A row goes left if `row[feature] <= threshold`. `values` (nodes x classes) is read at leaves.
+    `missing_left` says at which nodes NaN goes left, if the tree has a rule for NaN, and
+    `fitted_with_missing` whether it learnt that rule from missing values.
     """
 
     feature: IntArray
@@ -42,14 +46,29 @@ class Tree(Description):
     left: IntArray
     right: IntArray
     values: FloatArray
+    missing_left: NDArray[np.bool_] | None = None
+    fitted_with_missing: bool = False
 
     def scores(self, X: FloatArray) -> FloatArray:
         node = np.zeros(len(X), int)
         while len(rows := np.flatnonzero(self.left[node] >= 0)):
             at = node[rows]
-            goes_left = X[rows, self.feature[at]] <= self.threshold[at]
+            tested = X[rows, self.feature[at]]
+            goes_left = tested <= self.threshold[at]
+            if self.missing_left is not None:
+                goes_left |= np.isnan(tested) & self.missing_left[at]
             node[rows] = np.where(goes_left, self.left[at], self.right[at])
         return self.values[node]
+
+
+@dataclass(frozen=True, eq=False)
+class TreeSum(Description):
+    """Trees whose values add up to log odds, as in gradient boosting."""
+
+    trees: tuple[Tree, ...]
+
+    def scores(self, X: FloatArray) -> FloatArray:
+        return reduce(np.add, (tree.scores(X) for tree in self.trees))
 
 
 @dataclass(frozen=True, eq=False)

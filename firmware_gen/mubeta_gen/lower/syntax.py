@@ -1,6 +1,7 @@
 """Fitted models as m2cgen's syntax trees, with three of its limits lifted.
 
 It finds assemblers by class name, recurses once a term, and spells out every support vector.
+In a tree, NaN fails every test and so takes the `else` branch, as m2cgen has it for LightGBM.
 """
 
 import sys
@@ -12,12 +13,13 @@ from typing import Any
 
 from m2cgen import ast
 from m2cgen.assemblers import (
-    RandomForestModelAssembler,
+    LightGBMModelAssembler,
     SklearnLinearModelAssembler,
     SklearnSVMModelAssembler,
     TreeModelAssembler,
     utils,
 )
+from sklearn.base import is_classifier
 
 from mubeta_gen.program import FloatArray
 
@@ -50,10 +52,23 @@ class _TableSvmAssembler(SklearnSVMModelAssembler):
         return classes if classes > 2 else 1
 
 
-class _ClassifierTreeAssembler(TreeModelAssembler):
+class _SklearnTreeAssembler(TreeModelAssembler):
     def __init__(self, model: Any) -> None:
         super().__init__(model)
-        self._is_vector_output = True
+        self._is_vector_output = is_classifier(model)
+        self._missing_left = self._tree.missing_go_to_left
+
+    def _assemble_branch(self, node_id: int) -> ast.Expr:
+        branch = super()._assemble_branch(node_id)
+        if not self._missing_left[node_id]:
+            return branch
+        above = ast.CompExpr(branch.test.left, branch.test.right, ast.CompOpType.GT)
+        return ast.IfExpr(above, branch.orelse, branch.body)
+
+
+class _LightGbmTreesAssembler(LightGBMModelAssembler):
+    def assemble(self) -> ast.Expr:
+        return ast.VectorVal(self._assemble_estimators(self._all_estimator_params, 0))
 
 
 def linear_syntax(model: Any) -> ast.Expr:
@@ -66,25 +81,25 @@ def svm_syntax(model: Any) -> ast.Expr:
 
 
 def tree_syntax(model: Any) -> ast.Expr:
-    return _assemble(_ClassifierTreeAssembler(model), model.get_depth())
+    return _assemble(_SklearnTreeAssembler(model), 3 * model.get_depth())
 
 
-def forest_syntax(model: Any) -> ast.Expr:
-    depth = max(tree.get_depth() for tree in model.estimators_)
-    return _assemble(RandomForestModelAssembler(model), depth)
+def lightgbm_syntax(model: Any) -> list[ast.Expr]:
+    """Each tree: round after round, and within a round class after class."""
+    return _assemble(_LightGbmTreesAssembler(model), model.num_leaves).exprs
 
 
-def _assemble(assembler: Any, depth: int = 0) -> ast.Expr:
-    with _LOCK, _room_for(depth):
+def _assemble(assembler: Any, calls: int = 0) -> ast.Expr:
+    with _LOCK, _room_for(calls):
         return assembler.assemble()
 
 
 @contextmanager
-def _room_for(depth: int) -> Iterator[None]:
-    """Lets m2cgen build sums of any length, and trees of this depth at two calls a level."""
+def _room_for(calls: int) -> Iterator[None]:
+    """Lets m2cgen build sums of any length, and recurse so many calls deeper than usual."""
     recursive, limit = utils.apply_op_to_expressions, sys.getrecursionlimit()
     utils.apply_op_to_expressions = _fold
-    sys.setrecursionlimit(limit + 2 * depth)
+    sys.setrecursionlimit(limit + calls)
     try:
         yield
     finally:

@@ -1,5 +1,7 @@
 """The steps of a scikit-learn pipeline that are affine maps."""
 
+import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from sklearn.preprocessing import MaxAbsScaler, MinMaxScaler, RobustScaler, Stan
 from mubeta_gen.errors import InputError
 from mubeta_gen.lower.compositions import Mapped
 from mubeta_gen.lower.models import Description
-from mubeta_gen.program import require
+from mubeta_gen.program import FloatArray, require
 
 _PROJECTIONS = PCA | IncrementalPCA | TruncatedSVD | LinearDiscriminantAnalysis
 
@@ -37,7 +39,7 @@ def _behind_step(step: Any, model: Description) -> Mapped:
     if isinstance(step, MinMaxScaler | MaxAbsScaler):
         require(not getattr(step, "clip", False), "A scaler that clips cannot be converted.")
     if isinstance(step, MinMaxScaler):
-        return Mapped(model, sparse.diags_array(step.scale_.astype(float)), step.min_)
+        return _scaler(step, model, step.scale_.astype(float), step.min_)
     if isinstance(step, StandardScaler):
         centre = step.mean_ if step.with_mean else None
     elif isinstance(step, RobustScaler | MaxAbsScaler):
@@ -48,7 +50,17 @@ def _behind_step(step: Any, model: Description) -> Mapped:
             "selectors, PCA, TruncatedSVD and LDA can. Apply it to the features beforehand."
         )
     gain = np.ones(step.n_features_in_) / (1.0 if step.scale_ is None else step.scale_)
-    return Mapped(model, sparse.diags_array(gain), 0.0 if centre is None else -centre * gain)
+    return _scaler(step, model, gain, 0.0 if centre is None else -centre * gain)
+
+
+def _scaler(step: Any, model: Description, gain: FloatArray, offset: FloatArray | float) -> Mapped:
+    return Mapped(model, sparse.diags_array(gain), offset, partial(_transform_quietly, step))
+
+
+def _transform_quietly(step: Any, rows: FloatArray) -> FloatArray:
+    """The rows that are tried have no column names, and may overflow."""
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        return np.asarray(step.transform(rows))
 
 
 def _projection(step: Any, model: Description) -> Mapped:

@@ -1,31 +1,38 @@
 """Lowers trees, votes of trees, and trees with linear leaves."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from mubeta_gen.lower.compositions import Mapped, Vote
 from mubeta_gen.lower.dense import FULL_SCALE, finest_unit, linear_map, project, reach, reach_of
-from mubeta_gen.lower.models import Description, ModelTree, Tree
+from mubeta_gen.lower.models import Description, ModelTree, Tree, TreeSum
+from mubeta_gen.lower.thresholds import before_scaler
 from mubeta_gen.lower.view import Lowered, View
 from mubeta_gen.program import FloatArray, IntArray
-from mubeta_gen.program.classifiers import Forest, MapTree
+from mubeta_gen.program.classifiers import Ballot, Forest, MapTree, Primitive, WeightedVote
 
 #: Divisible by 1 to 16, so the shares of small leaves are exact, and so are their ties.
 _DENOMINATOR = 720720
 
 
-def as_trees(model: Description) -> list[Tree] | None:
-    """Trees on the model's own features whose values add up to its scores, if there are such."""
+def as_trees(model: Description, dtype: type[np.floating] | None = None) -> list[Tree] | None:
+    """Trees on the model's own features whose values add up to its scores, if there are such.
+
+    Given the `dtype` of the rows, thresholds follow the rounding of the scalers before them.
+    """
     if isinstance(model, Tree):
         return [model]
+    if isinstance(model, TreeSum):
+        return list(model.trees)
     if isinstance(model, Mapped):
-        return _mapped_trees(model)
+        return _mapped_trees(model, dtype)
     if not isinstance(model, Vote):
         return None
     trees = []
     for member in model.members:
-        own = as_trees(member.model)
+        own = as_trees(member.model, dtype)
         if own is None or (member.hard and len(own) > 1):
             return None
         share = member.weight / model.total_weight
@@ -33,18 +40,19 @@ def as_trees(model: Description) -> list[Tree] | None:
     return trees
 
 
-def _mapped_trees(model: Mapped) -> list[Tree] | None:
+def _mapped_trees(model: Mapped, dtype: type[np.floating] | None) -> list[Tree] | None:
     view = View.of_map(model)
     selection = view.selection()
-    trees = as_trees(model.model) if selection else None
+    trees = as_trees(model.model, dtype) if selection else None
     if selection is None or trees is None:
         return None
     inputs, units = selection
-    return [
-        replace(tree, feature=inputs[at], threshold=(tree.threshold - view.offset[at]) / units[at])
-        for tree in trees
-        for at in [_features(tree)]
-    ]
+    features, thresholds = splits_of(trees)
+    if dtype and model.transform:
+        thresholds = before_scaler(model.transform, view.inputs, features, thresholds, dtype)
+    else:
+        thresholds = (thresholds - view.offset[features]) / units[features]
+    return with_splits(trees, inputs[features], thresholds)
 
 
 def _features(tree: Tree) -> IntArray:
@@ -58,6 +66,18 @@ def splits_of(trees: list[Tree]) -> tuple[IntArray, FloatArray]:
     return features, np.concatenate([tree.threshold[tree.left >= 0] for tree in trees])
 
 
+def with_splits(trees: list[Tree], features: IntArray, thresholds: FloatArray) -> list[Tree]:
+    """The same trees with other tests, in the order of `splits_of`."""
+    changed, start = [], 0
+    for tree in trees:
+        nodes = np.flatnonzero(tree.left >= 0)
+        feature, threshold = np.zeros(len(tree.left), int), np.zeros(len(tree.left))
+        own = slice(start, start := start + len(nodes))
+        feature[nodes], threshold[nodes] = features[own], thresholds[own]
+        changed.append(replace(tree, feature=feature, threshold=threshold))
+    return changed
+
+
 def lower_trees(trees: list[Tree], view: View) -> Lowered:
     if view.selection() is None:
         return _lower_projected(trees, view)
@@ -69,7 +89,21 @@ def lower_trees(trees: list[Tree], view: View) -> Lowered:
     # Shares are whole numbers of 1 / (trees x _DENOMINATOR), times whatever power of two fits.
     unit = 1 / (len(trees) * _DENOMINATOR)
     unit *= 2.0 ** np.ceil(np.log2(1.001 * len(trees) * peak / unit / 2**31))
-    return Lowered(_forest(trees, view, unit), float(unit), round(len(trees) * peak / unit))
+    forest = _forest_a_class(trees, view, unit) or _forest(trees, view, unit)
+    return Lowered(forest, float(unit), round(len(trees) * peak / unit))
+
+
+def _forest_a_class(trees: list[Tree], view: View, unit: float) -> Primitive | None:
+    """If each tree scores one of many classes, as in boosting, a leaf need hold only one value."""
+    classes = trees[0].values.shape[1]
+    scored = np.array([tree.values[tree.left < 0].any(axis=0) for tree in trees])
+    if classes <= 2 or scored.sum(axis=1).max() != 1:
+        return None
+    ballots = []
+    for label in np.flatnonzero(scored.any(axis=0)):
+        own = [replace(t, values=t.values[:, [label]]) for t in compress(trees, scored[:, label])]
+        ballots.append(Ballot(_forest(own, view, unit), np.array([label]), gain=1, shift=0))
+    return WeightedVote(view.inputs, tuple(ballots), classes)
 
 
 def _lower_projected(trees: list[Tree], view: View) -> Lowered:

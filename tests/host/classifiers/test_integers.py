@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from sklearn.datasets import load_iris
 
 from mubeta.bridge import verify_program
 from mubeta.classifiers import classifier_names, ensemble_names, make_classifier
 from mubeta.decoder import fit_features, load_recipe
 from mubeta.decoder.timeline import adc_counts
 from mubeta.recordings import find_trials, read_recording
+from mubeta_gen import convert
 from mubeta_gen.lower import float_scores, lower_classifier
 from mubeta_gen.program.record import encode
 from tests.support.needs import need_tools
@@ -110,3 +112,8 @@ def test_members_share_one_table_of_neighbours(ensemble, statistics):
         return sum(array.nbytes for array in arrays.values())
 
     assert stored_bytes(f"{ensemble}:knn") < 1.3 * stored_bytes("knn")
+
+
+def test_convert_takes_an_estimator_that_has_steps_but_is_no_pipeline():
+    X, y = load_iris(return_X_y=True)
+    assert convert(make_classifier("lmt").fit(X, y), X).agreement >= 0.99

@@ -6,6 +6,7 @@ from mubeta_gen.program.classifiers.composite import Ballot, Series, WeightedVot
 from mubeta_gen.program.classifiers.forest import Forest
 from mubeta_gen.program.classifiers.kernel_machine import KernelSum
 from mubeta_gen.program.classifiers.linear import Layer, LinearMap
+from mubeta_gen.program.classifiers.missing import MissingValues
 from mubeta_gen.program.classifiers.model_tree import MapTree
 from mubeta_gen.program.classifiers.naive_bayes import Gaussians
 from mubeta_gen.program.classifiers.neighbours import NearestPoints
@@ -21,6 +22,7 @@ __all__ = [
     "Layer",
     "LinearMap",
     "MapTree",
+    "MissingValues",
     "NearestPoints",
     "PairwiseVotes",
     "PointReader",
