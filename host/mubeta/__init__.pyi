@@ -11,7 +11,7 @@ from .recordings import (
     read_recordings,
     simulate,
 )
-from .workflow import evaluate, train
+from .workflow import compare, evaluate, train
 
 __version__: str
 
@@ -28,6 +28,7 @@ __all__ = [
     "Recording",
     "Trials",
     "as_recording",
+    "compare",
     "evaluate",
     "find_trials",
     "fit",

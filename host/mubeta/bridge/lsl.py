@@ -19,8 +19,6 @@ from mubeta_gen.program import FloatArray, IntArray, require
 if TYPE_CHECKING:
     from mubeta.decoder import Model
 
-#: LSL loses nothing while connected, and timestamps jitter, so only a long pause is a gap.
-_GAP_SECONDS = 0.25
 _SEARCH_SECONDS = 0.5
 _LINGER_SECONDS = 0.3
 

@@ -3,9 +3,9 @@
 import importlib
 import io
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
+from itertools import chain
 from typing import Annotated, NoReturn
 
 import typer
@@ -14,11 +14,10 @@ import mubeta
 from mubeta.cli import commands
 from mubeta.cli.groups import expand_groups
 from mubeta.cli.guard import guarded
+from mubeta.cli.help import COMMANDS, CommandsByTask, OptionsByGroup
 from mubeta.cli.output import notices_shown, printable
 from mubeta_gen.arguments import flags_kept
 from mubeta_gen.errors import DeviceError, InputError
-
-_ORDER = "demo record info train predict evaluate compare export build flash verify stream profile"
 
 
 def _show_version(wanted: bool) -> None:
@@ -38,6 +37,7 @@ def _root(
 
 def create_app() -> typer.Typer:
     app = typer.Typer(
+        cls=CommandsByTask,
         callback=_root,
         no_args_is_help=True,
         add_completion=False,
@@ -45,11 +45,10 @@ def create_app() -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in sorted(names, key=lambda name: [*_ORDER.split(), name].index(name)):
+    for name in chain.from_iterable(COMMANDS.values()):
         module = importlib.import_module(f"{commands.__name__}.{name}")
         command = guarded(name, expand_groups(module.command))
-        app.command(name, cls=getattr(module, "Parser", None))(command)
+        app.command(name, cls=getattr(module, "Parser", OptionsByGroup))(command)
     return app
 
 

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Fitting:
+    heading = "Fitting a small chip"
+
     fit_target: Annotated[
         str | None,
         typer.Option(metavar="TARGET", help="Keep the most accurate model that fits this board."),

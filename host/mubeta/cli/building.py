@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Building:
+    heading = "The firmware"
+
     target: Annotated[str, typer.Option(metavar="NAME", help="A board of `mubeta targets`.")]
     model: Annotated[
         Path | None, typer.Argument(metavar="MODEL", help="A .mubeta file.", show_default=False)

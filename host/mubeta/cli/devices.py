@@ -29,6 +29,8 @@ def require_one(given: dict[str, object], needed: bool = True) -> None:
 
 @dataclass(frozen=True)
 class Attached:
+    heading = "The device"
+
     target: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Build for a board of `mubeta targets`, and emulate it."),
@@ -52,6 +54,8 @@ class Attached:
 
 @dataclass(frozen=True)
 class Amplifier:
+    heading = "Live EEG from an amplifier"
+
     brainflow: Annotated[
         str | None,
         typer.Option(metavar="BOARD", help="EEG from a BrainFlow board: cyton, synthetic..."),

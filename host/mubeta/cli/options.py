@@ -14,5 +14,7 @@ class Goal(StrEnum):
 
 ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .mubeta file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, help="Fixes every random choice.")]
+Seed = Annotated[
+    int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Fixes every random choice.")
+]
 OptimizeFor = Annotated[Goal, typer.Option("--optimize", help="Trees as tables or as code.")]

@@ -33,6 +33,8 @@ def _option(metavar: str, text: str) -> Any:
 
 @dataclass(frozen=True)
 class Reading:
+    heading = "Reading files"
+
     rate: Annotated[float | None, _option("HZ", "The sampling rate, if files lack it.")] = None
     channel_names: Annotated[
         str | None, _option("C3,Cz,...", "Names for all the channels, in the files' order.")
@@ -87,6 +89,8 @@ class Reading:
 
 @dataclass(frozen=True)
 class Cues:
+    heading = "Finding the trials"
+
     events: Annotated[
         str | None,
         typer.Option(

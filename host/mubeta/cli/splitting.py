@@ -1,21 +1,19 @@
 """The options of the commands that score: how trials are split, and who does the work."""
 
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
-from mubeta.cli.output import printable, progress, say, show_table
+from mubeta.cli.help import OptionsByGroup
+from mubeta.cli.output import printable, say, show_table
 from mubeta.cli.reading import split_names
 
 if TYPE_CHECKING:
-    from mubeta.evaluation import Split, Workers
+    from mubeta.evaluation import Split
     from mubeta.evaluation.report.tables import ResultTable
     from mubeta.recordings import Trials
 
@@ -31,7 +29,7 @@ class Kind(StrEnum):
     sources = "sources"
 
 
-class ManyFilesParser(TyperCommand):
+class ManyFilesParser(OptionsByGroup):
     """Lets `--test` take every name that follows it, as after a shell's `*`.
 
     Left to itself, the parser would take one and train on the others. `--labels` does likewise if
@@ -60,6 +58,8 @@ class ManyFilesParser(TyperCommand):
 
 @dataclass(frozen=True)
 class Splitting:
+    heading = "Dividing the trials"
+
     test: Annotated[
         list[Path] | None, typer.Option(metavar="FILE...", help="Hold these recordings out.")
     ] = None
@@ -83,17 +83,12 @@ class Splitting:
 
 @dataclass(frozen=True)
 class Running:
+    heading = "Running in parallel"
+
     jobs: Annotated[int, typer.Option("--jobs", "-j", help="Processes; -1 for one a core.")] = 1
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None
-
-    @contextmanager
-    def workers(self, description: str) -> Iterator["Workers"]:
-        from mubeta.evaluation import Workers
-
-        with progress(description) as advance:
-            yield Workers(self.jobs, self.scheduler, advance)
 
 
 def show_files(trials: "Trials", split: "Split", as_json: bool) -> None:

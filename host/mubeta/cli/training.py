@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Training:
+    heading = "What to train"
+
     recipe: Annotated[
         str | None, typer.Option(metavar="NAME_OR_FILE", help="See `mubeta recipes`.")
     ] = None

@@ -16,6 +16,7 @@ from mubeta.evaluation.running.workers import Workers
 from mubeta.evaluation.splits import Fold, Split
 from mubeta.evaluation.statistics import Ranking, friedman
 from mubeta.recordings import Trials
+from mubeta.text import text_table
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
 
@@ -45,6 +46,19 @@ class Comparison:
     ranking: Ranking | None
     #: "subjects", or "folds" if there is only one subject.
     ranked_over: str
+    #: The fields of Scores that get a table by subject when this is printed.
+    by_subject: tuple[str, ...] = ("accuracy",)
+    #: The same methods on a preset's other splits.
+    further: tuple["Comparison", ...] = ()
+
+    def __str__(self) -> str:
+        from mubeta.evaluation.report.tables import comparison_parts  # it imports this module
+
+        parts = comparison_parts(self)
+        return "\n\n".join(part if isinstance(part, str) else text_table(*part) for part in parts)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self.results)} methods, split {self.kind}>"
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain values."""
@@ -68,7 +82,7 @@ class Comparison:
             "methods": methods,
             "friedman": friedman,
             "failed": self.failures,
-        }
+        } | {other.kind: other.summary() for other in self.further}
 
 
 def compare(

@@ -100,3 +100,15 @@ def test_build_and_profile_give_the_same_sizes_under_the_same_keys(cli, days, tm
 
 def test_the_version_is_that_of_the_command(cli):
     assert cli("--version").out == f"mubeta {mubeta.__version__}\n"
+
+
+def test_compare_prints_the_tables_of_the_command_and_keeps_its_inputs(cli, days, tmp_path):
+    choices = {"recipes": "wpd", "classifiers": ["lda", "knn"], "results": tmp_path / "r.jsonl"}
+    result = mubeta.compare(days, **choices)
+    done = cli(
+        "compare", *days, "--recipe=wpd", "--classifiers=lda,knn", "--results", choices["results"]
+    )
+    assert list(result.results) == ["lda", "knn"]
+    assert " ".join(words(done.out)).endswith(" ".join(words(str(result))))
+    with pytest.raises(mubeta.InputError, match="it is the input"):
+        mubeta.compare(days, results=days[0])

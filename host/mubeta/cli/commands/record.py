@@ -23,6 +23,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Session:
+    heading = "The session"
+
     classes: Annotated[str, typer.Option(metavar="A,B,...", help="What to imagine.")] = (
         "left_hand,right_hand"
     )

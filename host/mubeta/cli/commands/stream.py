@@ -28,6 +28,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Outputs:
+    heading = "Where decisions go"
+
     as_json: Annotated[bool, typer.Option("--json", help="JSON lines, on a terminal too.")] = False
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write CSV; - is standard output.")
@@ -60,6 +62,8 @@ class Outputs:
 
 @dataclass(frozen=True)
 class Adaptation:
+    heading = "Adaptation"
+
     freeze: Annotated[bool, typer.Option("--freeze", help="Do not adapt.")] = False
     reset: Annotated[
         bool, typer.Option("--reset", help="First forget what the device has adapted to.")

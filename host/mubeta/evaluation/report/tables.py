@@ -207,6 +207,22 @@ def costs_table(comparison: Comparison) -> ResultTable:
     return ResultTable(("Method", "Flash, bytes", "RAM, bytes", "Instructions a decision"), rows)
 
 
+def comparison_parts(comparison: Comparison) -> list[ResultTable | str]:
+    """The tables and paragraphs that the command prints, and that `print` shows in Python."""
+    title = f"Split: {describe_split(comparison.kind, comparison.folds)}"
+    parts: list[ResultTable | str] = [title, methods_table(comparison)]
+    if comparison.kind == "sources":
+        for name, result in comparison.results.items():
+            table = sources_table(comparison.folds, result.answers)
+            parts.append(table._replace(header=(f"Sources for {name}", *table.header[1:])))
+    elif comparison.ranked_over == "subjects":
+        parts += [by_subject_table(comparison, measure) for measure in comparison.by_subject]
+    if (costs := costs_table(comparison)).rows:
+        parts.append(costs)
+    parts.append("\n".join(findings(comparison)))
+    return parts + [part for other in comparison.further for part in comparison_parts(other)]
+
+
 def findings(comparison: Comparison) -> list[str]:
     """What the statistics allow one to say, in sentences."""
     names, ranking = list(comparison.results), comparison.ranking
