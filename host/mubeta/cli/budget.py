@@ -20,10 +20,12 @@ class Fitting:
         typer.Option(metavar="TARGET", help="Keep the most accurate model that fits this board."),
     ] = None
     max_flash: Annotated[
-        str | None, typer.Option(metavar="20K", help="The same for the decoder's own flash.")
+        str | None,
+        typer.Option(metavar="20K", help="Keep the best whose decoder fits this much flash."),
     ] = None
     max_ram: Annotated[
-        str | None, typer.Option(metavar="6K", help="The same for the decoder's own RAM.")
+        str | None,
+        typer.Option(metavar="6K", help="Keep the best whose decoder fits this much RAM."),
     ] = None
 
 

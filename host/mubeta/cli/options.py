@@ -12,9 +12,11 @@ class Goal(StrEnum):
     speed = "speed"
 
 
-ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A .mubeta file.")]
+ModelFile = Annotated[Path, typer.Argument(metavar="MODEL", help="A trained model's .mubeta file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Seed = Annotated[
     int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Fixes every random choice.")
 ]
-OptimizeFor = Annotated[Goal, typer.Option("--optimize", help="Trees as tables or as code.")]
+OptimizeFor = Annotated[
+    Goal, typer.Option("--optimize", help="Write trees as small tables or as fast code.")
+]

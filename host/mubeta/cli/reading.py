@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from mubeta.recordings import Recording, Trials
 
 RecordingFiles = Annotated[
-    list[Path] | None, typer.Argument(metavar="FILE...", help="Recordings.", show_default=False)
+    list[Path] | None, typer.Argument(metavar="FILE...", help="EEG recordings.", show_default=False)
 ]
 
 
@@ -39,26 +39,36 @@ class Reading:
     channel_names: Annotated[
         str | None, _option("C3,Cz,...", "Names for all the channels, in the files' order.")
     ] = None
-    units: Annotated[str | None, _option("UNIT", "V, mV, uV, nV, or microvolts a count.")] = None
+    units: Annotated[
+        str | None, _option("UNIT", "The files' unit: V, mV, uV, nV, or microvolts per count.")
+    ] = None
     labels: Annotated[
-        list[Path] | None, _option("FILE", "Events or true labels. Repeat it, once a recording.")
+        list[Path] | None,
+        _option("FILE", "A file of events or true labels. Repeat it for each recording."),
     ] = None
     file_labels: Annotated[
         str | None, _option("left,right,...", "The class of each file, if each holds one.")
     ] = None
-    signal: Annotated[str | None, _option("NAME", "The variable or stream of EEG.")] = None
+    signal: Annotated[str | None, _option("NAME", "The variable or stream that holds the EEG.")] = (
+        None
+    )
     markers: Annotated[
         str | None, _option("NAME", "The column, channel, variable or stream of labels.")
     ] = None
-    axes: Annotated[str | None, _option("ORDER", "Such as samples,channels,trials.")] = None
+    axes: Annotated[
+        str | None,
+        _option("ORDER", "The order of an array's axes, such as samples,channels,trials."),
+    ] = None
     encoding: Annotated[str | None, _option("NAME", "A text file's code page.")] = None
     decimal: Annotated[str | None, _option("MARK", "A text file's decimal mark.")] = None
     dataset: Annotated[
-        Dataset | None, typer.Option(case_sensitive=False, help="Download this in place of files.")
+        Dataset | None,
+        typer.Option(case_sensitive=False, help="Download a public data set in place of files."),
     ] = None
     subject: Annotated[int | None, _option("N", "The dataset's subject; 1 by default.")] = None
     runs: Annotated[
-        str | None, _option("4,8,12", "Its runs; by default 6,10,14, imagined fists and feet.")
+        str | None,
+        _option("4,8,12", "The dataset's runs; by default 6,10,14: imagined fists and feet."),
     ] = None
 
     def keywords(self) -> dict[str, Any]:
@@ -101,7 +111,8 @@ class Cues:
     window: Annotated[
         str | None,
         typer.Option(
-            metavar="START:END", help="Seconds after the cue. By default 0.5:4, or what fits."
+            metavar="START:END",
+            help="When the imagery starts and ends, in seconds after the cue. By default 0.5:4.",
         ),
     ] = None
 

@@ -61,13 +61,17 @@ class Splitting:
     heading = "Dividing the trials"
 
     test: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE...", help="Hold these recordings out.")
+        list[Path] | None,
+        typer.Option(metavar="FILE...", help="Test on these, and train on the others."),
     ] = None
     split: Annotated[
         Kind | None,
-        typer.Option(case_sensitive=False, help="By default: by file, or blocks of a single file."),
+        typer.Option(
+            case_sensitive=False,
+            help="By default each file is left out in turn, or one file is cut into blocks.",
+        ),
     ] = None
-    folds: Annotated[int, typer.Option(min=2, help="For blocks, kfold and pooled.")] = 10
+    folds: Annotated[int, typer.Option(min=2, help="How many, for blocks, kfold and pooled.")] = 10
     subjects: Annotated[
         str | None,
         typer.Option(metavar="ann,ann,bob", help="Each file's subject; by default from its name."),
@@ -85,7 +89,9 @@ class Splitting:
 class Running:
     heading = "Running in parallel"
 
-    jobs: Annotated[int, typer.Option("--jobs", "-j", help="Processes; -1 for one a core.")] = 1
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", help="How many processes; -1 uses every core.")
+    ] = 1
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None

@@ -16,24 +16,36 @@ class Training:
     heading = "What to train"
 
     recipe: Annotated[
-        str | None, typer.Option(metavar="NAME_OR_FILE", help="See `mubeta recipes`.")
+        str | None,
+        typer.Option(metavar="NAME_OR_FILE", help="The method; `mubeta recipes` lists them."),
     ] = None
     classifier: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Such as lda, forest or rotation:knn.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Replace the recipe's classifier: lda, forest, rotation:knn..."
+        ),
     ] = None
     channels: Annotated[
         str | None,
-        typer.Option(metavar="C3,Cz,C4", help="Names, or all, auto, motor18 or fisher:N."),
+        typer.Option(
+            metavar="C3,Cz,C4",
+            help="The electrodes to use: names, or all, auto, motor18 or fisher:N.",
+        ),
     ] = None
     select: Annotated[
-        str | None, typer.Option(metavar="cfs|all", help="Keep only some of the features.")
+        str | None,
+        typer.Option(
+            metavar="cfs|all", help="With cfs, keep only the features that add information."
+        ),
     ] = None
     mspca: Annotated[
         str | None, typer.Option(metavar="window|fixed|off", help="Denoise with multiscale PCA.")
     ] = None
     false_activations: Annotated[
         float | None,
-        typer.Option(metavar="PER_MINUTE", help="Sets the confidence that a decision needs."),
+        typer.Option(
+            metavar="PER_MINUTE", help="How many commands to allow by mistake in a minute of rest."
+        ),
     ] = None
     adc: Annotated[
         str | None,

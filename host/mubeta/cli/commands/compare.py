@@ -43,9 +43,15 @@ class Choices:
     channels: Annotated[
         list[str] | None, _list("C3,Cz,C4", "As in train. Repeat it to compare several sets.")
     ] = None
-    select: Annotated[list[str] | None, _list("all,cfs", "One or both.")] = None
-    mspca: Annotated[list[str] | None, _list("off,window,fixed", "One or more.")] = None
-    boundaries: Annotated[list[str] | None, _list("fixed,window", "MEWT's; one or both.")] = None
+    select: Annotated[
+        list[str] | None, _list("all,cfs", "Feature selection to compare: one or both.")
+    ] = None
+    mspca: Annotated[
+        list[str] | None, _list("off,window,fixed", "Kinds of denoising to compare: one or more.")
+    ] = None
+    boundaries: Annotated[
+        list[str] | None, _list("fixed,window", "How mewt finds its bands: one or both.")
+    ] = None
 
     def keywords(self) -> dict[str, Any]:
         lists = "recipes", "classifiers", "select", "mspca", "boundaries"

@@ -18,7 +18,9 @@ _SPEED = 4
 
 
 def command(
-    target: Annotated[str, typer.Option(help="See `mubeta targets`.")] = "desktop",
+    target: Annotated[
+        str, typer.Option(help="Where the firmware runs; see `mubeta targets`.")
+    ] = "desktop",
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Where to leave what it makes.")
     ] = Path("mubeta-demo"),

@@ -17,7 +17,9 @@ class Format(StrEnum):
 
 def command(
     model_file: ModelFile,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
+    ],
     format: Annotated[
         Format, typer.Option(case_sensitive=False, help="The project's layout.")
     ] = Format.cmake,

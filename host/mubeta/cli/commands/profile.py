@@ -16,8 +16,12 @@ def command(
     files: RecordingFiles = None,
     optimize: OptimizeFor = Goal.size,
     windows: Annotated[int, typer.Option(min=1, help="The most decisions to measure.")] = 40,
-    cycles: Annotated[float, typer.Option(help="Cycles an instruction, for estimates.")] = 1.5,
-    battery: Annotated[float, typer.Option(metavar="MAH", help="For estimates.")] = 200,
+    cycles: Annotated[
+        float, typer.Option(help="Clock cycles per instruction, for the estimates.")
+    ] = 1.5,
+    battery: Annotated[
+        float, typer.Option(metavar="MAH", help="The battery's capacity, for the estimates.")
+    ] = 200,
     as_json: AsJson = False,
 ) -> None:
     """Count a model's instructions and bytes on a board, and estimate its energy."""

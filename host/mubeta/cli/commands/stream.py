@@ -30,7 +30,9 @@ _log = logging.getLogger(__name__)
 class Outputs:
     heading = "Where decisions go"
 
-    as_json: Annotated[bool, typer.Option("--json", help="JSON lines, on a terminal too.")] = False
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print JSON lines, even on a terminal.")
+    ] = False
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write CSV; - is standard output.")
     ] = None
@@ -103,7 +105,7 @@ def command(
     adaptation: Adaptation,
     reading: Reading,
     replay: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="EEG from a recording.")
+        Path | None, typer.Option(metavar="FILE", help="Take the EEG from a recording.")
     ] = None,
     speed: Annotated[
         float | None,
