@@ -11,6 +11,7 @@ from mubeta_gen.emit import c_sources
 from mubeta_gen.files import write_tree
 from mubeta_gen.native import Runner, run
 from mubeta_gen.program import Program, Stream
+from mubeta_gen.program.features.filter_bank import BankFilter, FilterBank
 from mubeta_gen.program.record import decode, encode
 from tests.support.needs import ROOT, need_tools
 
@@ -37,6 +38,20 @@ def hostile_rows(port, count, seed=0, bits=None):
             ][rng.integers(5)]
     rows = signal.reshape(port.width, count, port.length).swapaxes(0, 1)
     return rows.reshape(count, *port.shape).astype(port.dtype)
+
+
+def random_bank(seed, source):
+    """Filters with the largest taps allowed, some of which leave delays out."""
+    rng = np.random.default_rng(seed)
+    filters = []
+    for index in range(5):
+        taps = rng.normal(size=(rng.integers(1, 12), source.width))
+        taps[1 :: rng.integers(2, 12)] = 0
+        taps = (taps / np.abs(taps).sum() * 65535).clip(-32767, 32767).astype(np.int16)
+        fields = rng.integers([0, -10922, 1 - 2**22, 0], [16, 10922, 2**22, 2**32]).tolist()
+        filters.append(BankFilter(taps, fields[0], index % 2, *fields[1:]))
+    hop = source.length * int(rng.integers(1, max(20 // source.length, 3)))
+    return FilterBank(source, tuple(filters), ("up", "down"), hop + int(rng.integers(30)), hop)
 
 
 def assert_same(actual, expected, what=""):

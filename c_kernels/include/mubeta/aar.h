@@ -12,7 +12,8 @@ extern "C" {
 typedef struct {
     const uint16_t *kept; /* for each output: channel * order + lag - 1 */
     uint16_t outputs;
-    uint16_t channels;
+    uint16_t channels, block;
+    uint16_t lead;   /* samples of silence with which the first block begins */
     uint16_t length; /* samples a window */
     uint16_t hop;    /* samples between windows */
     uint16_t slots;  /* second halves that can be open at once */
@@ -23,7 +24,7 @@ typedef struct {
     uint32_t quiet;  /* squared input steps, at least 1 */
 } mubeta_aar_config;
 
-/* Input:  int16[channels].
+/* Input:  int16[channels][block].
  * Output: int32[outputs], when mubeta_window would write: the sum over the window's second half of
  *         each kept coefficient, rounded to Q(24 - shift). Sums are exact, so they never drift.
  * State:  8 bytes, 6 for each coefficient, and 4 (slots + 1) for each output.

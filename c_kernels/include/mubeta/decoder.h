@@ -45,6 +45,7 @@ typedef struct {
     void *observer_context;
     uint16_t flags;     /* since the last row that mubeta_step returned */
     uint16_t row_flags; /* of that row */
+    mubeta_io first_io; /* private: the first stage's memory, which most calls use alone */
 } mubeta_decoder;
 
 /* `memory` holds at least `program->memory_bytes` and is aligned for int64_t. */

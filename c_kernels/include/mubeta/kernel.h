@@ -12,7 +12,7 @@ extern "C" {
 #endif
 
 /* Generated files refuse to compile against another value. */
-#define MUBETA_RUNTIME_VERSION 1
+#define MUBETA_RUNTIME_VERSION 2
 
 /* What happened to the signal. Flags add up until the next decision, which reports them. */
 #define MUBETA_FLAG_RESTARTED 1 /* the first window since start-up or a gap */
@@ -33,7 +33,11 @@ typedef struct {
     uint16_t flags;    /* kernels add to it and never clear it */
 } mubeta_io;
 
-/* Takes one row, and returns whether it wrote one. `config` is the kernel's constant descriptor. */
+/* Takes one row, and returns whether it wrote one. `config` is the kernel's constant descriptor.
+ *
+ * A row of signal is a block: [channels][block] samples, oldest first. A hop is a whole number of
+ * blocks, and the first block begins with as much silence as makes every window end with a block.
+ */
 typedef bool mubeta_kernel(const void *config, mubeta_io *io);
 
 #ifdef __cplusplus

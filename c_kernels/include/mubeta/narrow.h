@@ -10,14 +10,14 @@ extern "C" {
 #endif
 
 typedef struct {
-    uint16_t channels;
+    uint16_t channels, block;
     uint8_t shift;         /* 0 to 28 */
-    int32_t hold;          /* samples for which an artefact keeps its flag raised */
+    int32_t hold;          /* blocks for which an artefact keeps its flag raised */
     const int16_t *limits; /* [channels]: an output this far from zero is an artefact */
 } mubeta_narrow_config;
 
-/* Input:  int32[channels], saturated to 29 bits.
- * Output: int16[channels]: shifted, rounded to nearest and saturated.
+/* Input:  int32[channels][block], saturated to 29 bits.
+ * Output: int16[channels][block]: shifted, rounded to nearest and saturated.
  * State:  4 bytes.
  */
 bool mubeta_narrow(const void *config, mubeta_io *io);

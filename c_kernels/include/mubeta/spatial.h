@@ -10,12 +10,12 @@ extern "C" {
 #endif
 
 typedef struct {
-    uint16_t inputs, outputs;
+    uint16_t inputs, outputs, block;
     const int16_t *weights; /* [outputs][inputs] in Q15 */
 } mubeta_spatial_config;
 
-/* Input:  int32[inputs].
- * Output: int32[outputs]: an exact 64-bit sum, rounded to nearest and saturated.
+/* Input:  int32[inputs][block].
+ * Output: int32[outputs][block]: an exact 64-bit sum, rounded to nearest and saturated.
  */
 bool mubeta_spatial(const void *config, mubeta_io *io);
 

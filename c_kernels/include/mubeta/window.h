@@ -10,12 +10,12 @@ extern "C" {
 #endif
 
 typedef struct {
-    uint16_t channels;
+    uint16_t channels, block;
     uint16_t length; /* samples a window */
-    uint16_t hop;    /* samples between windows */
+    uint16_t hop;    /* samples between windows: a multiple of `block` */
 } mubeta_window_config;
 
-/* Input:  int16[channels].
+/* Input:  int16[channels][block].
  * Output: int16[channels][length], oldest sample first, once full and then every hop.
  * State:  4 bytes and one window.
  */

@@ -56,7 +56,7 @@ static void adapt(const mubeta_aar_config *aar, int32_t *coefficients, int16_t *
 /* The slot for this sample, if it is number `first` or a whole number of hops later. */
 static uint32_t *due(const mubeta_aar_config *aar, aar_clock *clock, uint16_t first,
                      uint32_t *slots) {
-    if (++clock->elapsed < (int16_t)first) {
+    if (++clock->elapsed < (int16_t)(first + aar->lead)) {
         return NULL;
     }
     clock->elapsed = (int16_t)(clock->elapsed - (int16_t)aar->hop);
@@ -66,9 +66,8 @@ static uint32_t *due(const mubeta_aar_config *aar, aar_clock *clock, uint16_t fi
     return slots + (size_t)clock->slot * aar->outputs;
 }
 
-bool mubeta_aar(const void *config, mubeta_io *io) {
-    const mubeta_aar_config *aar = config;
-    const int16_t *sample = io->input;
+/* Takes one sample of each channel, `block` apart, and returns whether they end a window. */
+static bool take_samples(const mubeta_aar_config *aar, const int16_t *sample, mubeta_io *io) {
     aar_state *state = io->state;
     uint32_t *totals = (uint32_t *)state->coefficients + (size_t)aar->channels * aar->order;
     uint32_t *slots = totals + aar->outputs;
@@ -76,7 +75,8 @@ bool mubeta_aar(const void *config, mubeta_io *io) {
 
     for (size_t channel = 0; channel < aar->channels; channel++) {
         const size_t first = channel * aar->order;
-        adapt(aar, state->coefficients + first, past + first, sample[channel], &io->flags);
+        adapt(aar, state->coefficients + first, past + first, sample[channel * aar->block],
+              &io->flags);
     }
     uint32_t *opened = due(aar, &state->opening, (uint16_t)(aar->length / 2 + 1), slots);
     const uint32_t *closed = due(aar, &state->closing, aar->length, slots);
@@ -90,4 +90,13 @@ bool mubeta_aar(const void *config, mubeta_io *io) {
         }
     }
     return closed != NULL;
+}
+
+bool mubeta_aar(const void *config, mubeta_io *io) {
+    const mubeta_aar_config *aar = config;
+    bool wrote = false;
+    for (size_t time = 0; time < aar->block; time++) {
+        wrote = take_samples(aar, (const int16_t *)io->input + time, io);
+    }
+    return wrote;
 }

@@ -1,110 +1,140 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/filter_bank.h"
 
-#include "dsp.h"
 #include "fixed.h"
 #include "mubeta/logarithm.h"
+#include "tile.h"
 
+#define TOO_LARGE (UINT32_C(1) << 30)
+
+/* After the window's totals come each of its hops' values, and then each channel's samples. */
 typedef struct {
-    int16_t in_block; /* samples, less those by which the window exceeds whole blocks */
-    int16_t oldest;   /* block */
-    int16_t newest;   /* sample */
-    int8_t started, full;
-    uint64_t energies[];
+    uint16_t filled; /* samples of this hop */
+    uint8_t oldest;  /* hop */
+    uint8_t started, full;
+    int32_t totals[];
 } bank_state;
 
-ALWAYS_INLINE int32_t add_two(int32_t sum, const int16_t *a, const int16_t *b) {
+/* The energy of a filter's first `lanes` outputs in a tile, however large they are. */
+NEVER_INLINE uint64_t clipped_energy(const int32_t *tile, const int32_t *taps, size_t pairs,
+                                     uint8_t shift, size_t lanes, uint16_t *flags) {
+    int32_t sums[TILE_LANES] = {0};
+    uint64_t energy = 0;
+    filter_tile(tile, taps, pairs, sums);
+    for (size_t lane = 0; lane < lanes && lane < TILE_LANES; lane++) {
+        const int32_t value = saturate16(sums[lane] >> shift, flags);
+        energy += (uint32_t)(value * value);
+    }
+    return energy;
+}
+
+/* The energy of all its outputs in a tile, or TOO_LARGE if any might need clipping. */
+NEVER_INLINE uint32_t usual_energy(const int32_t *tile, const int32_t *taps, size_t pairs,
+                                   uint8_t shift) {
+    int32_t sums[TILE_LANES] = {0};
+    filter_tile(tile, taps, pairs, sums);
 #if MUBETA_DSP
-    return smlad(load_pair(a), load_pair(b), sum);
+    uint64_t energy = 0; /* which only sums that are not shifted can overflow */
+    UNROLLED
+    for (size_t lane = 0; lane < TILE_LANES; lane++) {
+        energy += (uint64_t)((int64_t)(sums[lane] >> shift) * (sums[lane] >> shift));
+    }
+    return shift != 0 && energy < TOO_LARGE ? (uint32_t)energy : TOO_LARGE;
 #else
-    return sum + (int32_t)a[0] * b[0] + (int32_t)a[1] * b[1];
+    const uint32_t small = UINT32_C(1) << 13;
+    uint32_t energy = 0, bits = 0;
+    UNROLLED
+    for (size_t lane = 0; lane < TILE_LANES; lane++) {
+        const uint32_t value = (uint32_t)(sums[lane] >> shift);
+        bits |= value + small;
+        energy += value * value;
+    }
+    return bits < 2 * small ? energy : TOO_LARGE;
 #endif
 }
 
-ALWAYS_INLINE int32_t dot(const int16_t *a, const int16_t *b, size_t count) {
-    const int16_t *const end = a + count;
-    int32_t sum = 0;
-    do {
-        sum = add_two(add_two(add_two(sum, a, b), a + 2, b + 2), a + 4, b + 4);
-        sum = add_two(add_two(add_two(sum, a + 6, b + 6), a + 8, b + 8), a + 10, b + 10);
-        a += 12;
-        b += 12;
-    } while (a != end);
-    return sum;
-}
+/* Adds each filter's share to its feature's value for this hop. */
+static void run_group(const mubeta_filter_bank_config *bank, const mubeta_bank_group *group,
+                      const int16_t *samples, int32_t *values, mubeta_io *io) {
+    const mubeta_bank_filter *const filters = group->filters;
+    const size_t count = group->filter_count, pairs = group->pairs;
+    uint64_t *const energies = io->scratch;
+    void *const after_energies = energies + bank->most_filters;
+    int32_t *const tile = after_energies;
 
-/* The ring fills downward and is kept twice over, so that a sum never wraps. */
-static const int16_t *remember(const mubeta_filter_bank_config *bank, const int16_t *sample,
-                               int16_t *ring, int16_t *newest) {
-    const size_t channels = bank->channels, length = bank->history;
-    *newest = (int16_t)((*newest == 0 ? length : (size_t)*newest) - channels);
-    int16_t *const history = ring + *newest;
-    for (size_t i = 0; i < channels; i++) {
-        history[i] = history[length + i] = sample[i];
+    for (size_t i = 0; i < count; i++) {
+        energies[i] = filters[i].floor;
     }
-    return history;
-}
-
-static void add_energies(const mubeta_filter_bank_config *bank, const int16_t *history,
-                         uint64_t *energy, uint16_t *flags) {
-    const mubeta_bank_filter *const end = bank->filters + bank->filter_count;
-    for (const mubeta_bank_filter *filter = bank->filters; filter != end; filter++) {
-        const int32_t sum = dot(filter->taps, history, filter->tap_count);
-        const int32_t value = saturate16(sum >> filter->shift, flags);
-        *energy++ += (uint32_t)(value * value);
-    }
-}
-
-static void close_block(const mubeta_filter_bank_config *bank, uint64_t *energies, int32_t *block) {
-    for (size_t i = 0; i < bank->features; i++) {
-        block[i] = 0;
-    }
-    for (size_t i = 0; i < bank->filter_count; i++) {
-        const mubeta_bank_filter *filter = &bank->filters[i];
-        const int32_t level = mubeta_log2(energies[i] + filter->floor) + filter->offset;
-        block[filter->feature] += (int32_t)round_shift64((int64_t)level * filter->weight, 15);
-        energies[i] = 0;
-    }
-}
-
-static void add_blocks(const mubeta_filter_bank_config *bank, const int32_t *blocks, int32_t *out) {
-    const size_t features = bank->features;
-    for (size_t feature = 0; feature < features; feature++) {
-        int32_t sum = 0;
-        for (size_t block = 0; block < bank->blocks; block++) {
-            sum += blocks[block * features + feature];
+    for (size_t time = 0; time < bank->hop; time += TILE_LANES) {
+        const size_t left = bank->hop - time;
+        gather_tile(samples + time, group->places, pairs, tile);
+        for (size_t i = 0; i < count; i++) {
+            const int32_t *const taps = group->taps + i * pairs;
+            const uint8_t shift = filters[i].shift;
+            const uint32_t usual =
+                left < TILE_LANES ? TOO_LARGE : usual_energy(tile, taps, pairs, shift);
+            energies[i] += UNLIKELY(usual == TOO_LARGE)
+                               ? clipped_energy(tile, taps, pairs, shift, left, &io->flags)
+                               : usual;
         }
-        out[feature] = sum;
+    }
+    for (size_t i = 0; i < count; i++) {
+        const int32_t level = mubeta_log2(energies[i]) + filters[i].offset;
+        /* level * weight / 2^15 to the nearest, in two products that fit 32 bits. */
+        const int32_t weight = filters[i].weight, low = (level & 0x7FFF) * weight;
+        values[filters[i].feature] += (level >> 15) * weight + round_shift32(low, 15);
+    }
+}
+
+/* Replaces the window's oldest hop with the one that is in `samples`. */
+static void close_hop(const mubeta_filter_bank_config *bank, const int16_t *samples,
+                      mubeta_io *io) {
+    bank_state *state = io->state;
+    int32_t *const values = state->totals + (1u + state->oldest) * (size_t)bank->features;
+    for (size_t i = 0; i < bank->features; i++) {
+        state->totals[i] -= values[i];
+        values[i] = 0;
+    }
+    for (size_t i = 0; i < bank->group_count; i++) {
+        run_group(bank, &bank->groups[i], samples, values, io);
+    }
+    for (size_t i = 0; i < bank->features; i++) {
+        ((int32_t *)io->output)[i] = state->totals[i] += values[i];
+    }
+    if (++state->oldest == bank->hops) {
+        state->oldest = 0;
+        state->full = 1;
+    }
+}
+
+/* Copies `count` samples of every channel, first to last. */
+static void move_samples(const mubeta_filter_bank_config *bank, int16_t *to, const int16_t *from,
+                         size_t from_stride, size_t count) {
+    for (size_t channel = 0; channel < bank->channels; channel++) {
+        for (size_t i = 0; i < count; i++) {
+            to[channel * bank->stride + i] = from[channel * from_stride + i];
+        }
     }
 }
 
 bool mubeta_filter_bank(const void *config, mubeta_io *io) {
     const mubeta_filter_bank_config *bank = config;
     bank_state *state = io->state;
-    void *const after_energies = state->energies + bank->filter_count;
-    int32_t *const blocks = after_energies;
-    void *const after_blocks = blocks + (size_t)bank->blocks * bank->features;
+    void *const after_values = state->totals + (1u + bank->hops) * (size_t)bank->features;
+    int16_t *const samples = after_values;
 
-    if (!state->started) {
-        state->started = 1;
-        state->in_block = (int16_t)((int32_t)bank->blocks * bank->hop - bank->length);
-    }
-    const int16_t *history = remember(bank, io->input, after_blocks, &state->newest);
-    if (++state->in_block <= 0) {
+    const bool counts = state->started || bank->skipped == 0;
+    const size_t place = counts ? state->filled : (size_t)state->filled + bank->hop - bank->skipped;
+    move_samples(bank, samples + bank->history + place, io->input, bank->block, bank->block);
+    state->filled = (uint16_t)(state->filled + bank->block);
+    if (place + bank->block < bank->hop) {
         return false;
     }
-    add_energies(bank, history, state->energies, &io->flags);
-    if (state->in_block < (int16_t)bank->hop) {
-        return false;
+    if (counts) {
+        close_hop(bank, samples, io);
     }
-    state->in_block = 0;
-    close_block(bank, state->energies, blocks + (size_t)state->oldest * bank->features);
-    if (++state->oldest == bank->blocks) {
-        state->oldest = 0;
-        state->full = 1;
-    }
-    if (state->full) {
-        add_blocks(bank, blocks, io->output);
-    }
+    move_samples(bank, samples, samples + bank->hop, bank->stride, bank->history);
+    state->filled = 0;
+    state->started = 1;
     return state->full;
 }

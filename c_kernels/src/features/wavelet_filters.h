@@ -100,8 +100,8 @@ ALWAYS_INLINE __m128i filter_four(const int16_t *taps, size_t tap_count, const i
 }
 #endif
 
-ALWAYS_INLINE void filter(const int16_t *restrict taps, size_t tap_count,
-                          const int16_t *restrict in, size_t count, int16_t *low, int16_t *high) {
+ALWAYS_INLINE void filter(const int16_t *RESTRICT taps, size_t tap_count,
+                          const int16_t *RESTRICT in, size_t count, int16_t *low, int16_t *high) {
     size_t k = 0;
 #ifdef MUBETA_SSE2
     for (; k + 4 <= count; k += 4, in += 8) {

@@ -29,9 +29,17 @@
 #if defined(__GNUC__)
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define NEVER_INLINE static __attribute__((noinline))
+#define UNLIKELY(condition) __builtin_expect(condition, 0)
 #else
 #define ALWAYS_INLINE static inline
 #define NEVER_INLINE static
+#define UNLIKELY(condition) (condition)
+#endif
+
+#if defined(_MSC_VER)
+#define RESTRICT __restrict
+#else
+#define RESTRICT restrict
 #endif
 
 #if defined(__GNUC__) && __GNUC__ >= 8
@@ -39,6 +47,29 @@
 #else
 #define UNROLLED
 #endif
+
+/* Whether a tuned loop may be written in Thumb-2 assembly. */
+#if MUBETA_DSP && MUBETA_DSP_INSTRUCTIONS && defined(__thumb2__)
+#define MUBETA_THUMB2 1
+#else
+#define MUBETA_THUMB2 0
+#endif
+
+typedef struct {
+    int32_t first, second;
+} two_words;
+
+/* Reads two words and moves on. Compilers seldom find the one instruction that does this. */
+ALWAYS_INLINE two_words take_two_words(const int32_t **words) {
+    two_words two;
+#if MUBETA_THUMB2
+    __asm__("ldrd %0, %1, [%2], #8" : "=r"(two.first), "=r"(two.second), "+r"(*words) : : "memory");
+#else
+    two.first = *(*words)++;
+    two.second = *(*words)++;
+#endif
+    return two;
+}
 
 #if MUBETA_DSP
 
@@ -67,6 +98,17 @@ ALWAYS_INLINE int32_t high_half(pair16 pair) {
 /* Keeps the low 16 bits of each. */
 ALWAYS_INLINE pair16 make_pair(int32_t low, int32_t high) {
     return (pair16)(((uint32_t)low & 0xFFFFu) | ((uint32_t)high << 16));
+}
+
+/* The bottom 16 bits of each. */
+ALWAYS_INLINE pair16 bottom_halves(int32_t low, int32_t high) {
+#if MUBETA_DSP_INSTRUCTIONS
+    pair16 pair;
+    __asm__("pkhbt %0, %1, %2, lsl #16" : "=r"(pair) : "r"(low), "r"(high));
+    return pair;
+#else
+    return make_pair(low, high);
+#endif
 }
 
 /* The top 16 bits of each. Compilers do not find this instruction by themselves. */

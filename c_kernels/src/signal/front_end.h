@@ -3,13 +3,19 @@
 #ifndef MUBETA_FRONT_END_H
 #define MUBETA_FRONT_END_H
 
+#include "dsp.h"
 #include "fixed.h"
 
-/* The signal is in sixteenths of an ADC count. A step from rail to rail takes 29 bits. */
+/* Cores that have no instruction for a 64-bit product build it from 16-bit halves. */
+#if (defined(__ARM_ARCH_6M__) || defined(__AVR__)) && !defined(MUBETA_SHORT_MULTIPLY)
+#define MUBETA_SHORT_MULTIPLY
+#endif
+
+/* The signal has 29 bits, which is what a step from rail to rail takes. */
 #define SIGNAL_MAX INT32_C(0x0FFFFFFF)
 
 static inline int32_t limit_signal(int32_t value, uint16_t *flags) {
-    if ((uint32_t)value + (uint32_t)SIGNAL_MAX + 1u > 2u * (uint32_t)SIGNAL_MAX + 1u) {
+    if (UNLIKELY((uint32_t)value + (uint32_t)SIGNAL_MAX + 1u > 2u * (uint32_t)SIGNAL_MAX + 1u)) {
         *flags |= MUBETA_FLAG_SATURATED;
         return value < 0 ? -SIGNAL_MAX - 1 : SIGNAL_MAX;
     }

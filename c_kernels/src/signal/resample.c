@@ -10,7 +10,7 @@ typedef struct {
     int32_t rings[]; /* each twice over, so that a sum never wraps */
 } resample_state;
 
-#if defined(__ARM_ARCH_6M__) || defined(__AVR__) || defined(MUBETA_SHORT_MULTIPLY)
+#ifdef MUBETA_SHORT_MULTIPLY
 /* With no 64-bit product, each half of the samples gets a sum of its own; both fit 32 bits. */
 typedef struct {
     int32_t high, low;

@@ -15,13 +15,18 @@ bool mubeta_window(const void *config, mubeta_io *io) {
     const int16_t *sample = io->input;
     window_state *state = io->state;
 
-    size_t oldest = (size_t)state->oldest;
+    size_t oldest = 0;
     for (size_t channel = 0; channel < window->channels; channel++) {
-        state->rings[channel * length + oldest] = sample[channel];
+        int16_t *const ring = state->rings + channel * length;
+        oldest = (size_t)state->oldest;
+        for (const int16_t *const end = sample + window->block; sample != end;) {
+            ring[oldest] = *sample++;
+            oldest = oldest + 1 == length ? 0 : oldest + 1;
+        }
     }
-    oldest = oldest + 1 == length ? 0 : oldest + 1;
     state->oldest = (int16_t)oldest;
-    if (++state->filled < (int16_t)length) {
+    state->filled = (int16_t)(state->filled + (int16_t)window->block);
+    if (state->filled < (int16_t)length) {
         return false;
     }
     state->filled = (int16_t)(state->filled - (int16_t)window->hop);

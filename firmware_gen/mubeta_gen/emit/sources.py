@@ -15,7 +15,7 @@ from mubeta_gen.program.classifiers.decide import Decide
 
 Optimize = Literal["size", "speed"]
 DEFAULT_PREFIX = "mubeta_model"
-RUNTIME_VERSION = 1
+RUNTIME_VERSION = 2
 # PREFIX.h would hide a header of the C library, or PREFIX is a target of CMake's or Zephyr's.
 _TAKEN_PREFIXES = """mubeta alloca assert complex ctype endian errno features fenv float inttypes
     limits locale malloc math memory newlib picolibc setjmp signal stdarg stdatomic stdbool stddef

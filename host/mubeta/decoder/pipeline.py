@@ -17,7 +17,8 @@ from mubeta.decoder.timeline import adc_counts, at_trials, frozen_outside, trial
 from mubeta.recordings import Recording, Trials
 from mubeta_gen.native import run
 from mubeta_gen.program import FloatArray, IntArray, Port, Stage, Stream
-from mubeta_gen.program.signal.window import Window, window_ends
+from mubeta_gen.program.signal.blocks import as_samples, window_ends
+from mubeta_gen.program.signal.window import Window
 
 #: One recording in floating point, in parts. Each is channels x samples of an unbroken stretch
 #: until a step works by the hop, and from then on a batch of hops.
@@ -136,12 +137,14 @@ class Pipeline:
 
     def _cut_windows(self, index: int, stages: int) -> IntArray:
         stream, ends, start = self.streams.of(self.trials.recordings[index], stages), [], 0
+        block = self.stages[stages - 1].output.length
         for segment in stream.segments():
-            ends.append(start + window_ends(len(segment), self.length, self.hop))
+            ends.append(start + window_ends(len(segment), self.length, self.hop, block))
             start += len(segment)
         last = np.concatenate(ends)
         last = last[trial_rows(self.trials, index, stream[last], self.source.rate)]
-        return stream.rows[last[:, None] + np.arange(1 - self.length, 1)].swapaxes(1, 2)
+        times = (last[:, None] + 1) * block + np.arange(-self.length, 0)
+        return as_samples(stream.rows)[times].swapaxes(1, 2)
 
 
 Step = Callable[[Pipeline], Fitted]

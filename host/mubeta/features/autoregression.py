@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mubeta.features.base import SlidingStep
 from mubeta_gen.program import FloatArray, Port, Stage, require
 from mubeta_gen.program.features.aar import COEFFICIENT_ONE, MAX_ORDER, STEP_ONE, Aar
-from mubeta_gen.program.signal.window import window_ends
+from mubeta_gen.program.signal.blocks import window_ends
 
 # Signals far below this many microvolts teach nothing, so a flat channel divides by no zero.
 _QUIET = 0.1

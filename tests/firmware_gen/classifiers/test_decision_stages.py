@@ -12,28 +12,13 @@ from mubeta_gen.native import Runner, run
 from mubeta_gen.program import Flag, Port, Program, Stream
 from mubeta_gen.program.classifiers import decide
 from mubeta_gen.program.classifiers.decide import Decide
-from mubeta_gen.program.features.filter_bank import BankFilter, FilterBank
 from mubeta_gen.program.features.recentre import Recentre
 from mubeta_gen.program.math import fixed
-from mubeta_gen.program.signal.replay import Replay
-from mubeta_gen.program.signal.window import Window
 from tests.support.stages import assert_bit_exact, assert_clean_under_sanitizers, hostile_rows
 
 SEEDS = st.integers(0, 9999)
 SAMPLES = Port.of("int16", "abc")
 SCORES = Port.of("int32", "xyz", 2**-10)
-
-
-def random_bank(seed):
-    rng = np.random.default_rng(seed)
-    filters = []
-    for index in range(5):
-        taps = rng.normal(size=(rng.integers(1, 12), 3))
-        taps = (taps / np.abs(taps).sum() * 65535).clip(-32767, 32767).astype(np.int16)
-        fields = rng.integers([0, -10922, 1 - 2**22, 0], [16, 10922, 2**22, 2**32]).tolist()
-        filters.append(BankFilter(taps, fields[0], index % 2, *fields[1:]))
-    hop = int(rng.integers(1, 9))
-    return FilterBank(SAMPLES, tuple(filters), ("up", "down"), hop + int(rng.integers(30)), hop)
 
 
 def random_recentre(seed):
@@ -55,25 +40,9 @@ def flagged(rows, seed):
 
 
 @given(SEEDS)
-def test_the_filter_bank_equals_its_reference_sliding_and_replayed(seed):
-    bank, stream = random_bank(seed), Stream.of(hostile_rows(SAMPLES, 200, seed), gaps=[3, 90])
-    assert_bit_exact([bank], stream, seed)
-    window = Window(SAMPLES, bank.length, 20)
-    assert_bit_exact([window, Replay(window.output, bank)], stream, seed)
-
-
-@given(SEEDS)
 def test_recentring_and_deciding_equal_their_references_under_any_flags(seed):
     assert_bit_exact([random_recentre(seed)], flagged(hostile_rows(SAMPLES, 100, seed), seed))
     assert_bit_exact([random_decide(seed)], flagged(hostile_rows(SCORES, 100, seed), seed))
-
-
-@pytest.mark.parametrize("flags", [(), ("-DMUBETA_DSP=1",)])
-def test_sanitizers_find_nothing_in_the_filter_bank(flags):
-    bank = random_bank(3)
-    window = Window(SAMPLES, bank.length, 20)
-    for stages in [bank], [window, Replay(window.output, bank)]:
-        assert_clean_under_sanitizers(stages, hostile_rows(SAMPLES, 3000), flags=flags)
 
 
 @pytest.mark.parametrize("stage", [random_recentre(2), random_decide(2)], ids=lambda s: s.kind)

@@ -70,8 +70,9 @@ def test_the_self_test_passes_on_an_avr(name, tmp_path):
 
 def test_the_self_test_catches_arithmetic_that_needs_32_bit_int(tmp_path):
     files = c_sources(program("default"))
-    assert "(int32_t)a[0] * b[0]" in files["src/filter_bank.c"]
-    files["src/filter_bank.c"] = files["src/filter_bank.c"].replace("(int32_t)a[0] *", "a[0] *")
+    wide = "(int32_t)tap * tile[lane]"
+    assert wide in files["src/tile.h"]
+    files["src/tile.h"] = files["src/tile.h"].replace(wide, "tap * (int)tile[lane]")
     write_tree(tmp_path, files)
     assert self_test_on_avr(tmp_path) != PASSED
 

@@ -60,7 +60,7 @@ def test_real_eeg_verifies(cli, physionet, target):
     assert done.code == 0, done.err
     assert done.json["mismatches"] == 0
     assert done.json["windows"] > 480
-    assert done.json["stages"]["input"] == 3 * 160 * 125
+    assert done.json["stages"]["input"] == 3 * 64 * 125
 
 
 def test_real_eeg_streams_the_same_from_a_cortex_m4(cli, physionet):

@@ -10,10 +10,11 @@ from mubeta.decoder.channels import ChannelChoice
 from mubeta.decoder.steps import front_end, plan
 from mubeta.features.covariance import common_spatial_patterns, covariances, tangent_filters
 from mubeta.features.filter_bank import LearntFilterBank
-from mubeta.features.filters import IirFilter, RateChange
+from mubeta.features.filters import IirFilter
 from mubeta.recordings import find_trials
 from mubeta_gen.native import run
 from mubeta_gen.program import Stream
+from mubeta_gen.program.signal.blocks import as_blocks, as_samples
 from tests.support.decoders import MOTOR, fists_and_feet, session
 
 
@@ -38,9 +39,10 @@ def fit_front_end(trials, recipe):
 @pytest.mark.parametrize("name", ["default", "csp-wpd", "wpd", "aar"])
 def test_the_integer_front_end_is_within_its_stated_error_of_scipy(trials, name):
     pipeline = fit_front_end(trials, load_recipe(name, filter={"notch": 50}))
-    actual = pipeline.port.real(pipeline.streams.of(trials.recordings[0]).rows)
+    actual = as_samples(pipeline.port.real(pipeline.streams.of(trials.recordings[0]).rows))
+    actual = actual[pipeline.stages[0].lead :]
     (expected,) = pipeline.twin(trials.recordings[0], np.arange(0))
-    assert decibels(actual.T, expected) > (50 if name == "default" else 55)
+    assert decibels(actual.T, expected[:, : len(actual)]) > (50 if name == "default" else 55)
 
 
 def test_the_filter_bank_is_within_a_hundredth_of_a_bit_of_its_float_form(trials):
@@ -48,18 +50,11 @@ def test_the_filter_bank_is_within_a_hundredth_of_a_bit_of_its_float_form(trials
     windows, microvolts = pipeline.windows(), pipeline.real_windows()
     bank = LearntFilterBank(64).fit(microvolts, trials.label)
     (stage,) = bank.lower(pipeline.port, 224, 16)
-    samples = Stream.of(np.hstack(windows).T, gaps=np.arange(len(windows)) * 224)
+    samples = Stream.of(
+        as_blocks(np.hstack(windows).T, pipeline.port), np.arange(len(windows)) * 14
+    )
     actual = stage.output.real(run([stage], samples).rows)
     np.testing.assert_allclose(actual, bank.transform(microvolts), atol=0.01)
-
-
-@pytest.mark.parametrize("rate", [125, 160, 200, 250, 256, 500, 1000])
-def test_the_rate_change_keeps_the_rhythms_and_stops_the_mains(rate):
-    change = RateChange.design(rate, 64)
-    assert rate * change.up / change.down == 64
-    _, response = signal.freqz(change.taps / change.up, worN=[10, 24, 50, 60], fs=rate * change.up)
-    np.testing.assert_allclose(np.abs(response[:2]), 1, atol=0.01)
-    assert np.abs(response[2:]).max() < 10 ** (-60 / 20)
 
 
 def test_spreading_the_gain_does_not_change_the_filter():

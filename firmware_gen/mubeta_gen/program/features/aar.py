@@ -7,7 +7,8 @@ import numpy as np
 from mubeta_gen.program.descriptor import Struct, Table
 from mubeta_gen.program.math.fixed import raise_flag, round_shift
 from mubeta_gen.program.record import require
-from mubeta_gen.program.signal.window import Window, window_ends
+from mubeta_gen.program.signal.blocks import as_samples, leading_silence, window_ends
+from mubeta_gen.program.signal.window import Window
 from mubeta_gen.program.stage import Stage
 from mubeta_gen.program.stream import Flag, IntArray, Port
 
@@ -87,6 +88,8 @@ class Aar(Stage):
             kept=Table("uint16", self.kept, self.output.names),
             outputs=len(self.kept),
             channels=self.source.width,
+            block=self.source.length,
+            lead=leading_silence(self.length, self.source.length),
             length=self.length,
             hop=self.hop,
             slots=self._slots,
@@ -98,7 +101,7 @@ class Aar(Stage):
         )
 
     def emits_after(self, rows: int) -> IntArray:
-        return window_ends(rows, self.length, self.hop)
+        return window_ends(rows, self.length, self.hop, self.source.length)
 
     def prune(self, kept: IntArray) -> tuple[Stage, IntArray]:
         channel, lag = np.divmod(self.kept[kept], self.order)
@@ -106,9 +109,9 @@ class Aar(Stage):
         return replace(self, source=self.source.take(read), kept=place * self.order + lag), read
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
-        tracks = self._track(rows, flags).reshape(len(rows), -1)[:, self.kept]
+        tracks = self._track(as_samples(rows), flags).reshape(-1, self._coefficients)[:, self.kept]
         totals = round_shift(tracks, self._shift).cumsum(axis=0)
-        ends = self.emits_after(len(rows))
+        ends = (self.emits_after(len(rows)) + 1) * self.source.length - 1
         return totals[ends] - totals[ends - self._half]
 
     def _track(self, rows: IntArray, flags: IntArray) -> IntArray:

@@ -1,20 +1,27 @@
 """Sliding log power of learnt filters over channels and time."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mubeta_gen.program.descriptor import Struct, Table
-from mubeta_gen.program.math.fixed import log2, round_shift, saturate
+from mubeta_gen.program.math.fixed import in_pairs, log2, round_shift, saturate
 from mubeta_gen.program.record import Record, require
-from mubeta_gen.program.signal.front_end import require_row
-from mubeta_gen.program.signal.window import MAX_WINDOW, window_ends
+from mubeta_gen.program.signal.blocks import (
+    as_samples,
+    leading_silence,
+    require_blocks,
+    window_ends,
+)
+from mubeta_gen.program.signal.window import MAX_WINDOW
 from mubeta_gen.program.stage import Stage
 from mubeta_gen.program.stream import IntArray, Port
 
-MAX_BLOCKS = 255
-_TAP_GROUP = 12
+MAX_HOPS = 255
+#: The kernel takes taps, and makes outputs, so many at a time.
+_TAP_GROUP, _LANES = 4, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +50,18 @@ class BankFilter(Record):
         )
 
     @property
-    def padded_taps(self) -> IntArray:
-        return np.pad(self.taps.ravel(), (0, -self.taps.size % _TAP_GROUP))
+    def delays(self) -> tuple[int, ...]:
+        """Those at which it has a tap that is not 0."""
+        return tuple(np.flatnonzero(self.taps.any(axis=1)).tolist()) or (0,)
+
+    def config(self) -> Struct:
+        names = "offset", "floor", "weight", "shift", "feature"
+        return Struct("mubeta_bank_filter", **{name: getattr(self, name) for name in names})
 
 
 @dataclass(frozen=True, eq=False)
 class FilterBank(Stage):
-    """Each of `names` is a weighted sum of log2 block energies, averaged over the window."""
+    """Each of `names` is a weighted sum of log2 energies of a hop, averaged over the window."""
 
     kind = name = "filter_bank"
 
@@ -59,13 +71,14 @@ class FilterBank(Stage):
     hop: int
 
     def __post_init__(self) -> None:
-        require_row(self.source, "int16")
+        require_blocks(self.source, "int16", self.hop)
         require(
-            0 < self.hop <= self.length <= MAX_WINDOW and self.blocks <= MAX_BLOCKS,
-            f"The window must hold 1 to {MAX_BLOCKS} hops. Change the window or the recipe's hop.",
+            0 < self.hop <= self.length <= MAX_WINDOW and self.hops <= MAX_HOPS,
+            f"The window must hold 1 to {MAX_HOPS} hops. Change the window or the recipe's hop.",
         )
         require(
             len(self.names) < 256
+            and len(self.filters) < 1 << 16
             and {item.feature for item in self.filters} == set(range(len(self.names)))
             and {item.taps.shape[1] for item in self.filters} == {self.source.width}
             and np.abs(self._weights).sum(axis=0).max() <= 1 << 15,
@@ -73,21 +86,45 @@ class FilterBank(Stage):
         )
 
     @property
-    def blocks(self) -> int:
+    def hops(self) -> int:
         return self.length // self.hop
 
     @property
     def output(self) -> Port:
-        return Port.of("int32", self.names, 2**-16 / self.blocks, rate=self.source.rate)
+        return Port.of("int32", self.names, 2**-16 / self.hops, rate=self.source.rate)
 
     @property
     def state_bytes(self) -> int:
-        return 8 + 8 * len(self.filters) + self.blocks * self.output.nbytes + 4 * self._history
+        return 8 + (self.hops + 1) * self.output.nbytes + 2 * self.source.width * self._stride
+
+    @property
+    def scratch_bytes(self) -> int:
+        most_taps = max(map(len, self._groups)) * self.source.width
+        return 8 * self._most_filters + 16 * (most_taps + -most_taps % _TAP_GROUP)
+
+    @cached_property
+    def _groups(self) -> dict[tuple[int, ...], list[BankFilter]]:
+        """The filters by their delays."""
+        groups: dict[tuple[int, ...], list[BankFilter]] = {}
+        for item in self.filters:
+            groups.setdefault(item.delays, []).append(item)
+        return groups
+
+    @property
+    def _most_filters(self) -> int:
+        return max(map(len, self._groups.values()))
 
     @property
     def _history(self) -> int:
-        longest = max(item.padded_taps.size for item in self.filters)
-        return longest + -longest % self.source.width
+        return max(map(max, self._groups))
+
+    @property
+    def _stride(self) -> int:
+        return self._history + self.hop + -self.hop % _LANES
+
+    @property
+    def _skipped(self) -> int:
+        return leading_silence(self.length, self.source.length) + self.length % self.hop
 
     @property
     def _weights(self) -> IntArray:
@@ -96,46 +133,51 @@ class FilterBank(Stage):
         return np.array([item.weight * features[item.feature] for item in self.filters])
 
     def config(self) -> Struct:
-        filters = [
-            Struct(
-                "mubeta_bank_filter",
-                taps=Table("int16", item.padded_taps),
-                tap_count=item.padded_taps.size,
-                shift=item.shift,
-                feature=item.feature,
-                weight=item.weight,
-                offset=item.offset,
-                floor=item.floor,
-            )
-            for item in self.filters
-        ]
         return Struct(
             "mubeta_filter_bank_config",
+            groups=[self._group_config(*group) for group in self._groups.items()],
+            group_count=len(self._groups),
             channels=self.source.width,
-            history=self._history,
-            length=self.length,
+            block=self.source.length,
             hop=self.hop,
-            blocks=self.blocks,
+            history=self._history,
+            stride=self._stride,
+            skipped=self._skipped,
+            most_filters=self._most_filters,
+            hops=self.hops,
             features=len(self.names),
+        )
+
+    def _group_config(self, delays: tuple[int, ...], filters: list[BankFilter]) -> Struct:
+        newest = self._history + self._stride * np.arange(self.source.width)
+        places = (newest - np.array(delays)[:, None]).ravel()
+        padding = 0, -len(places) % _TAP_GROUP
+        taps = np.array([np.pad(item.taps[list(delays)].ravel(), padding) for item in filters])
+        return Struct(
+            "mubeta_bank_group",
+            filters=[item.config() for item in filters],
+            taps=Table("int32", in_pairs(taps), [self.names[item.feature] for item in filters]),
+            places=Table("uint32", np.pad(places, padding)),
             filter_count=len(filters),
-            filters=filters,
+            pairs=taps.shape[1] // 2,
         )
 
     def emits_after(self, rows: int) -> IntArray:
-        return window_ends(rows, self.length, self.hop)
+        return window_ends(rows, self.length, self.hop, self.source.length)
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
-        skipped = self.length % self.hop
-        count = (len(rows) - skipped) // self.hop
-        blocks = np.zeros((count, len(self.names)), np.int64)
+        samples, skipped = as_samples(rows), self._skipped
+        count = (len(samples) - skipped) // self.hop
+        counted = flags[skipped // self.source.length :]
+        hops = np.zeros((count, len(self.names)), np.int64)
         for item in self.filters:
-            pairs = zip(rows.T, item.taps.T, strict=True)
-            sums = np.sum([np.convolve(*pair) for pair in pairs], axis=0)[skipped : len(rows)]
-            values = saturate(sums >> item.shift, 16, flags[skipped:])
+            pairs = zip(samples.T, item.taps.T, strict=True)
+            sums = np.sum([np.convolve(*pair) for pair in pairs], axis=0)[skipped : len(samples)]
+            values = saturate(sums >> item.shift, 16, counted)
             energies = (values[: count * self.hop] ** 2).reshape(count, -1).sum(axis=1)
             levels = log2(energies + item.floor) + item.offset
-            blocks[:, item.feature] += round_shift(levels * item.weight, 15)
-        return sliding_window_view(blocks, self.blocks, axis=0).sum(axis=2)
+            hops[:, item.feature] += round_shift(levels * item.weight, 15)
+        return sliding_window_view(hops, self.hops, axis=0).sum(axis=2)
 
     def prune(self, kept: IntArray) -> tuple[Stage, IntArray]:
         places = {feature: place for place, feature in enumerate(kept.tolist())}

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mubeta_gen.program.record import require
 from mubeta_gen.program.stream import Flag, IntArray
 
 _STEPS = np.arange(65) / 64
@@ -14,6 +15,13 @@ _POWERS = np.uint64(1) << np.arange(64, dtype=np.uint64)
 def round_shift(values: IntArray, shift: int | IntArray) -> IntArray:
     """values / 2**shift to the nearest, halves upward."""
     return (values + ((np.int64(1) << shift) >> 1)) >> shift
+
+
+def in_pairs(values: IntArray) -> IntArray:
+    """An even number of int16 values as int32 words, the first of each pair in the low half."""
+    fits = np.array_equal(values.astype(np.int16), values)
+    require(fits, "A table's values do not fit int16.")
+    return np.ascontiguousarray(values, "<i2").view("<i4")
 
 
 def raise_flag(flags: IntArray, where: np.ndarray, flag: Flag) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from mubeta_gen.program.descriptor import Struct, Table
 from mubeta_gen.program.math.fixed import saturate
 from mubeta_gen.program.record import require
-from mubeta_gen.program.signal.front_end import SIGNAL_BITS, require_row
+from mubeta_gen.program.signal.blocks import as_blocks, as_samples, require_blocks
+from mubeta_gen.program.signal.front_end import SIGNAL_BITS
 from mubeta_gen.program.stage import ChannelwiseStage
 from mubeta_gen.program.stream import FloatArray, IntArray, Port
 
@@ -26,7 +27,7 @@ class Biquads(ChannelwiseStage):
     coefficients: IntArray
 
     def __post_init__(self) -> None:
-        require_row(self.source, "int32")
+        require_blocks(self.source, "int32")
         shaped = self.coefficients.shape[1:] == (5,) and 0 < len(self.coefficients) < 256
         require(shaped, "A filter has 1 to 255 sections of five coefficients.")
 
@@ -39,7 +40,7 @@ class Biquads(ChannelwiseStage):
 
     @property
     def state_bytes(self) -> int:
-        return 2 * (len(self.coefficients) + 1) * self.source.nbytes
+        return 8 * (len(self.coefficients) + 1) * self.source.width
 
     def config(self) -> Struct:
         sections = len(self.coefficients)
@@ -47,18 +48,19 @@ class Biquads(ChannelwiseStage):
         return Struct(
             "mubeta_biquad_config",
             channels=self.source.width,
+            block=self.source.length,
             sections=sections,
             coefficients=Table("int32", self.coefficients, notes),
         )
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
-        rows = saturate(rows, SIGNAL_BITS, flags)
+        rows = saturate(as_samples(rows), SIGNAL_BITS, flags)
         for b0, b1, b2, a1, a2 in self.coefficients.tolist():
             past = np.pad(rows, ((2, 0), (0, 0)))
             forward = b0 * past[2:] + b1 * past[1:-1] + b2 * past[:-2] + (1 << _Q - 1)
             unclipped = [_feed_back(channel, a1, a2) for channel in forward.T.tolist()]
             rows = saturate(np.array(unclipped).T, SIGNAL_BITS, flags)
-        return rows
+        return as_blocks(rows, self.output)
 
 
 def _feed_back(forward: list[int], a1: int, a2: int) -> list[int]:

@@ -26,5 +26,7 @@ def rescaled(port: Port, factor: float) -> Port:
 def hold_flag(flags: IntArray, seen: np.ndarray, hold: int, flag: Flag) -> None:
     """Raise a flag for `hold` rows from each row in which something was seen."""
     rows = np.arange(len(seen))
-    last_seen = np.maximum.accumulate(np.where(seen.any(axis=1), rows, -hold))
+    last_seen = np.maximum.accumulate(
+        np.where(seen.reshape(len(seen), -1).any(axis=1), rows, -hold)
+    )
     raise_flag(flags, rows - last_seen < hold, flag)

@@ -7,7 +7,8 @@ import numpy as np
 from mubeta_gen.program.descriptor import Struct, Table
 from mubeta_gen.program.math.fixed import round_shift, saturate
 from mubeta_gen.program.record import require
-from mubeta_gen.program.signal.front_end import SIGNAL_BITS, hold_flag, require_row, rescaled
+from mubeta_gen.program.signal.blocks import require_blocks
+from mubeta_gen.program.signal.front_end import SIGNAL_BITS, hold_flag, rescaled
 from mubeta_gen.program.stage import Stage
 from mubeta_gen.program.stream import Flag, IntArray, Port
 
@@ -23,10 +24,10 @@ class Narrow(Stage):
     hold: int
 
     def __post_init__(self) -> None:
-        require_row(self.source, "int32")
+        require_blocks(self.source, "int32")
         require(
             0 <= self.shift < SIGNAL_BITS
-            and self.limits.shape == self.source.shape
+            and self.limits.shape == (self.source.width,)
             and self.hold > 0,
             "A narrowing parameter is out of range.",
         )
@@ -43,6 +44,7 @@ class Narrow(Stage):
         return Struct(
             "mubeta_narrow_config",
             channels=self.source.width,
+            block=self.source.length,
             shift=self.shift,
             hold=self.hold,
             limits=Table("int16", self.limits, self.source.names),
@@ -50,7 +52,8 @@ class Narrow(Stage):
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
         shifted = round_shift(saturate(rows, SIGNAL_BITS, flags), self.shift)
-        hold_flag(flags, np.abs(shifted) >= self.limits, self.hold, Flag.ARTEFACT)
+        too_large = np.abs(np.atleast_3d(shifted)) >= self.limits[:, None]
+        hold_flag(flags, too_large, self.hold, Flag.ARTEFACT)
         return saturate(shifted, 16, flags)
 
     def prune(self, kept: IntArray) -> tuple[Stage, IntArray]:

@@ -9,7 +9,7 @@ import numpy as np
 from mubeta_gen.program.descriptor import Struct, Table
 from mubeta_gen.program.math.fixed import round_shift, saturate
 from mubeta_gen.program.record import require
-from mubeta_gen.program.signal.front_end import require_row
+from mubeta_gen.program.signal.blocks import as_blocks, as_samples, require_blocks
 from mubeta_gen.program.stage import Stage
 from mubeta_gen.program.stream import FloatArray, IntArray, Port
 
@@ -25,7 +25,7 @@ class Spatial(Stage):
     unit: float
 
     def __post_init__(self) -> None:
-        require_row(self.source, "int32")
+        require_blocks(self.source, "int32")
         shape = len(self.names), self.source.width
         require(self.weights.shape == shape, "A spatial filter does not match its channels.")
 
@@ -38,18 +38,20 @@ class Spatial(Stage):
 
     @property
     def output(self) -> Port:
-        return Port.of("int32", self.names, self.unit, rate=self.source.rate)
+        return Port.of("int32", self.names, self.unit, self.source.length, self.source.rate)
 
     def config(self) -> Struct:
         return Struct(
             "mubeta_spatial_config",
             inputs=self.source.width,
             outputs=len(self.names),
+            block=self.source.length,
             weights=Table("int16", self.weights, self.names),
         )
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
-        return saturate(round_shift(rows @ self.weights.T.astype(np.int64), 15), 32, flags)
+        sums = as_samples(rows) @ self.weights.T.astype(np.int64)
+        return as_blocks(saturate(round_shift(sums, 15), 32, flags), self.output)
 
     def prune(self, kept: IntArray) -> tuple[Stage, IntArray]:
         read = np.flatnonzero(self.weights[kept].any(axis=0))

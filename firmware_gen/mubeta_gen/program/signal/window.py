@@ -2,20 +2,20 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mubeta_gen.program.descriptor import Struct
 from mubeta_gen.program.record import require
+from mubeta_gen.program.signal.blocks import (
+    as_samples,
+    leading_silence,
+    require_blocks,
+    window_ends,
+)
 from mubeta_gen.program.stage import ChannelwiseStage
 from mubeta_gen.program.stream import IntArray, Port
 
 MAX_WINDOW = 16383
-
-
-def window_ends(rows: int, length: int, hop: int) -> IntArray:
-    """The last sample of each window. Every stage that works by the hop keeps this timetable."""
-    return np.arange(length - 1, rows, hop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Window(ChannelwiseStage):
     hop: int
 
     def __post_init__(self) -> None:
-        require(self.source.dtype == "int16" and self.source.length == 1, "Windows take samples.")
+        require_blocks(self.source, "int16", self.hop)
         require(
             2 <= self.length <= MAX_WINDOW and 1 <= self.hop <= MAX_WINDOW,
             f"A window holds 2 to {MAX_WINDOW} samples, and so at most does its hop. "
@@ -45,11 +45,16 @@ class Window(ChannelwiseStage):
 
     def config(self) -> Struct:
         return Struct(
-            "mubeta_window_config", channels=self.source.width, length=self.length, hop=self.hop
+            "mubeta_window_config",
+            channels=self.source.width,
+            block=self.source.length,
+            length=self.length,
+            hop=self.hop,
         )
 
     def emits_after(self, rows: int) -> IntArray:
-        return window_ends(rows, self.length, self.hop)
+        return window_ends(rows, self.length, self.hop, self.source.length)
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
-        return sliding_window_view(rows, self.length, axis=0)[:: self.hop]
+        samples = as_samples(rows)[leading_silence(self.length, self.source.length) :]
+        return sliding_window_view(samples, self.length, axis=0)[:: self.hop]

@@ -41,7 +41,7 @@ def transform(transformer: WindowStep | SlidingStep, pipeline: Pipeline) -> Fitt
         return Fitted((), by_window, on_device=False)
     if isinstance(transformer, WindowStep):
         return Fitted(tuple(transformer.lower(port)), by_window)
-    if port.length > 1:
+    if any(isinstance(stage, Window) for stage in pipeline.stages):
         (sliding,) = transformer.lower(replace(port, length=1), length, hop)
         return Fitted((Replay(port, sliding),), by_window)
 

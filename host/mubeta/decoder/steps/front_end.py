@@ -11,23 +11,26 @@ from mubeta.decoder.streams import Streams
 from mubeta.decoder.timeline import used_recordings
 from mubeta.features.channel_selection import FisherChannels
 from mubeta.features.covariance import common_spatial_patterns
-from mubeta.features.filters import DcFilter, Filter, IirFilter, Mixer, RateChange
+from mubeta.features.filters import Filter, IirFilter, Mixer
+from mubeta.features.rate_change import RateChange, folded
 from mubeta.recordings import Trials
 from mubeta_gen.errors import InputError
-from mubeta_gen.program import Port, Program
-from mubeta_gen.program.signal.input import Input
+from mubeta_gen.program import Port, Program, require
+from mubeta_gen.program.signal.blocks import block_length, leading_silence
+from mubeta_gen.program.signal.decimate import Decimate
 from mubeta_gen.program.signal.narrow import Narrow
 
 _FLAT_SECONDS = 0.25
+_NOTCH_QUALITY = 15
 _SHORTEST_WINDOW = 16
 _UNCHANGED = each_part(lambda samples: samples)
 
 
 def start(trials: Trials, recipe: Recipe, channels: tuple[str, ...]) -> Pipeline:
-    """The pipeline that only takes ADC counts and checks them, with the timetable of windows."""
+    """The pipeline that checks ADC counts and lowers their rate, with the timetable of windows."""
     first = trials.recordings[used_recordings(trials)[0]]
     rate = recipe.device_rate or first.rate
-    change, inner = RateChange.design(rate, recipe.rate), inner_rate(recipe, rate)
+    change, inner = _rate_change(recipe, rate), inner_rate(recipe, rate)
     # A trial's window is rounded to samples at both ends, and the decoder's must fit in it.
     begin, end = trials.window
     recorded = round(end * first.rate) - round(begin * first.rate)
@@ -40,27 +43,53 @@ def start(trials: Trials, recipe: Recipe, channels: tuple[str, ...]) -> Pipeline
         )
     hop = min(max(round(recipe.hop * inner), 1), length)
     counts = Port.of_counts(recipe.converter, channels, rate, first.file_channels or first.channels)
-    checks = Input(counts, None, math.ceil(_FLAT_SECONDS * rate), samples)
-    return Pipeline(trials, counts, length, hop, hop / inner, Streams(Program((checks,))))
+    block = block_length(hop)
+    decimate = Decimate(
+        counts,
+        change.integer_phases,
+        change.down,
+        block,
+        lead=leading_silence(length, block),
+        still=math.ceil(_FLAT_SECONDS * rate),
+        hold=_blocks_spoilt(length, block),
+    )
+    streams = Streams(Program((decimate,)))
+    return Pipeline(trials, counts, length, hop, hop / inner, streams, (each_part(change),))
+
+
+def _rate_change(recipe: Recipe, rate: float) -> RateChange:
+    notch = recipe.filter.notch or 0
+    require(
+        notch < rate / 2,
+        f"A notch at {notch:g} Hz needs a rate above {2 * notch:g} Hz, not {rate:g}. "
+        "Remove `notch` from the recipe.",
+    )
+    return RateChange.design(rate, recipe.rate, notch)
+
+
+def _blocks_spoilt(length: int, block: int) -> int:
+    """A fault spoils every window that holds it, and rings on in the filters for a block more."""
+    return math.ceil(length / block) + 1
 
 
 def inner_rate(recipe: Recipe, rate: float) -> float:
     """Hz after the rate change."""
-    change = RateChange.design(rate, recipe.rate)
-    return rate * change.up / change.down
+    return _rate_change(recipe, rate).new_rate
 
 
 def fixed_filters(recipe: Recipe, rate: float) -> Iterator[Filter]:
-    """The filters that follow from the recipe alone."""
-    settings, change = recipe.filter, RateChange.design(rate, recipe.rate)
-    yield DcFilter.design(rate)
-    if settings.notch:
-        yield IirFilter.notch(settings.notch, rate)
-    if change.up != change.down:
-        yield change
+    """The filters after the rate change that follow from the recipe alone."""
+    settings, change = recipe.filter, _rate_change(recipe, rate)
+    inner, filters = change.new_rate, []
+    # A Butterworth band-pass of order 2 or more has zeros enough at 0 Hz to remove drift itself.
+    if not (settings.band and settings.design == "butterworth" and settings.order > 1):
+        filters.append(IirFilter.drift_removal(inner))
+    if settings.notch and not change.stops(settings.notch):
+        width = settings.notch / _NOTCH_QUALITY
+        filters.append(IirFilter.notch(folded(settings.notch, inner), width, inner))
     if settings.band:
-        inner = inner_rate(recipe, rate)
-        yield IirFilter.band_pass(settings.band, settings.order, settings.design, inner)
+        filters.append(IirFilter.band_pass(settings.band, settings.order, settings.design, inner))
+    yield IirFilter(np.vstack([each.sos for each in filters]))
 
 
 def fixed_filter(design: Filter, pipeline: Pipeline) -> Fitted:
@@ -88,4 +117,5 @@ def narrow(headroom: float, artefact: float, pipeline: Pipeline) -> Fitted:
     median_rms = np.median(rms, axis=0)
     shift = max(math.ceil(math.log2(max(median_rms.max(), 1) * headroom / 2**15)), 0)
     limits = np.ceil(artefact * median_rms / 2**shift).clip(1, 2**15 - 1).astype(np.int16)
-    return Fitted((Narrow(pipeline.port, shift, limits, pipeline.length),), _UNCHANGED)
+    hold = _blocks_spoilt(pipeline.length, pipeline.port.length)
+    return Fitted((Narrow(pipeline.port, shift, limits, hold),), _UNCHANGED)
