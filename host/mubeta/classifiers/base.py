@@ -1,7 +1,8 @@
 """What our estimators have in common."""
 
+from abc import ABC, abstractmethod
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,10 +20,39 @@ COUNT = Interval(Integral, 1, None, closed="left")
 FOLDS = Interval(Integral, 2, None, closed="left")
 
 
-class Classifier(ClassifierMixin, BaseEstimator):
+class Classifier(ClassifierMixin, BaseEstimator, ABC):
     """Checks its input as scikit-learn does, and predicts the first of the likeliest classes."""
 
+    @abstractmethod
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the classifier.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_rows, n_features)
+            The features, one row for each trial.
+        y : array-like, shape (n_rows,)
+            The class of each row.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+
     def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Predict each row's most probable class. A tie goes to the first.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_rows, n_features)
+            The features, one row for each trial.
+
+        Returns
+        -------
+        ndarray, shape (n_rows,)
+            Values of ``classes_``.
+        """
         best = self.predict_proba(X).argmax(axis=1)
         return self.classes_[best]
 

@@ -90,7 +90,26 @@ def _resample(labels: Indices, weights: FloatArray, rng: np.random.RandomState) 
 
 
 class AdaBoostM2(_Booster):
-    """Freund and Schapire (1996). Members are judged by pseudo-loss: (1 - mean margin) / 2."""
+    """AdaBoost.M2, for any learner and any number of classes (Freund and Schapire, 1996).
+
+    Each member is weighted by its pseudo-loss, which is (1 - mean margin) / 2.
+
+    Parameters
+    ----------
+    estimator : scikit-learn classifier
+        The learner that each member is a copy of.
+    n_estimators : int
+        The most members. Any that would add nothing are dropped.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    estimators_ : list
+        The fitted members.
+    estimator_weights_ : ndarray, shape (n_members,)
+        The weight of each member's opinion.
+    """
 
     def _combine(self, margins: FloatArray) -> tuple[FloatArray, FloatArray, float]:
         emphasis, weights = np.full(margins.shape[1:], 1 / margins[0].size), []
@@ -105,7 +124,26 @@ class AdaBoostM2(_Booster):
 
 
 class RUSBoost(AdaBoostM2):
-    """Seiffert et al. (2010): AdaBoost.M2, each round on classes cut at random to one size."""
+    """AdaBoost.M2 for classes of unequal size (Seiffert et al., 2010).
+
+    In each round, every class is cut at random to the size of the smallest.
+
+    Parameters
+    ----------
+    estimator : scikit-learn classifier
+        The learner that each member is a copy of.
+    n_estimators : int
+        The most members. Any that would add nothing are dropped.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    estimators_ : list
+        The fitted members.
+    estimator_weights_ : ndarray, shape (n_members,)
+        The weight of each member's opinion.
+    """
 
     def _choose_rows(self, labels: Indices, rng: np.random.RandomState) -> Indices:
         groups = [np.flatnonzero(labels == label) for label in range(len(self.classes_))]
@@ -114,10 +152,31 @@ class RUSBoost(AdaBoostM2):
 
 
 class LPBoost(_Booster):
-    """Demiriz, Bennett and Shawe-Taylor (2002): a linear program, solved by column generation.
+    """Boosting by linear programming (Demiriz, Bennett and Shawe-Taylor, 2002).
 
-    The weights maximise `margin_`, the mean margin of the share `nu` of rows with the smallest.
-    With `nu=0` that is the smallest margin, which a single mislabelled row can hold at zero.
+    The members' weights maximise the mean margin of the rows whose margins are smallest. The linear
+    program is solved by column generation.
+
+    Parameters
+    ----------
+    estimator : scikit-learn classifier
+        The learner that each member is a copy of.
+    n_estimators : int
+        The most members. Any that would add nothing are dropped.
+    nu : float
+        The share of the rows whose mean margin is maximised, from 0 to 1. With 0 it is the very
+        smallest margin, which a single mislabelled row can hold at zero.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    estimators_ : list
+        The fitted members.
+    estimator_weights_ : ndarray, shape (n_members,)
+        The weight of each member's opinion.
+    margin_ : float
+        The mean margin that was reached.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {

@@ -18,10 +18,17 @@ _SLACK = 0.1  # a smaller tree is preferred even if it is expected to make this 
 
 
 class C45(TreeClassifier):
-    """Gain-ratio splits and error-based pruning with subtree raising.
+    """The C4.5 decision tree, release 8 (Quinlan, 1993).
 
-    A lower `confidence` prunes harder; None does not prune. A split leaves at least
-    `min_samples_leaf` rows, by weight, on each side.
+    It splits by gain ratio, and prunes by estimated error, with subtree raising.
+
+    Parameters
+    ----------
+    confidence : float or None
+        The confidence level for pruning, up to 0.5. A lower one prunes harder, and None does not
+        prune.
+    min_samples_leaf : int
+        The fewest rows, by weight, that a split may leave on each side.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
@@ -34,6 +41,22 @@ class C45(TreeClassifier):
         self.min_samples_leaf = min_samples_leaf
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit the classifier.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_rows, n_features)
+            The features, one row for each trial.
+        y : array-like, shape (n_rows,)
+            The class of each row.
+        sample_weight : array-like, shape (n_rows,), optional
+            How much each row counts. By default all count the same.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         table, labels, weights = self._check_weighted_training(X, y, sample_weight)
         votes = self._one_hot(labels) * weights[:, None]
 

@@ -83,19 +83,44 @@ _ENSEMBLES = {
 
 
 def classifier_names() -> list[str]:
-    """The single classifiers. Each can also be the BASE of `ENSEMBLE:BASE`."""
+    """List the single classifiers.
+
+    Returns
+    -------
+    list of str
+        Their names. Each can also be the BASE of ``ENSEMBLE:BASE``.
+    """
     return list(_LEARNERS)
 
 
 def ensemble_names() -> list[str]:
-    """What can be the ENSEMBLE of `ENSEMBLE:BASE`."""
+    """List the ensembles.
+
+    Returns
+    -------
+    list of str
+        The names that can be the ENSEMBLE of ``ENSEMBLE:BASE``.
+    """
     return list(_ENSEMBLES)
 
 
 def make_classifier(name: str, /, seed: int = 0, **parameters: Any) -> BaseEstimator:
-    """An unfitted scikit-learn classifier. An ensemble takes its learner's parameters in `base`.
+    """Make a classifier from its name, as a recipe does.
 
-    As in `make_classifier("subspace:knn", n_estimators=20, base={"n_neighbors": 3})`.
+    Parameters
+    ----------
+    name : str
+        One of `classifier_names`, or ``"ENSEMBLE:BASE"``, such as ``"subspace:knn"``.
+    seed : int
+        Fixes every random choice.
+    **parameters
+        The classifier's parameters. An ensemble takes those of its learner in a dictionary, as in
+        ``base={"n_neighbors": 3}``.
+
+    Returns
+    -------
+    sklearn.base.BaseEstimator
+        The classifier, not yet fitted.
     """
     if not (isinstance(seed, Integral) and 0 <= int(seed) < 2**32):
         raise InputError(f"The seed must be from 0 to {2**32 - 1}, not {seed}.")

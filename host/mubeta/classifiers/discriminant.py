@@ -16,10 +16,24 @@ from mubeta_gen.program import FloatArray
 
 
 class ShrinkageLDA(LinearClassifierMixin, Classifier):
-    """The model of scikit-learn's `LinearDiscriminantAnalysis(solver="lsqr", shrinkage=...)`.
+    """Linear discriminant analysis with shrinkage, quick even with thousands of features.
 
-    That class solves a system of features x features, which takes minutes for 6,000. A shrunk
-    covariance is a diagonal plus a term a row, so with few rows one of rows x rows will do.
+    It gives the model of scikit-learn's ``LinearDiscriminantAnalysis(solver="lsqr")``. That class
+    solves a system of features x features, which takes minutes for 6,000. With few rows, this one
+    solves a system of rows x rows instead.
+
+    Parameters
+    ----------
+    shrinkage : float or "auto"
+        How far the covariance is shrunk towards a diagonal, from 0 to 1. ``"auto"`` uses the
+        estimate of Ledoit and Wolf (2004).
+
+    Attributes
+    ----------
+    coef_ : ndarray, shape (n_classes, n_features)
+        The weights. For two classes there is only one row, that of the second.
+    intercept_ : ndarray, shape (n_classes,)
+        The intercepts. For two classes there is only one.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
@@ -48,6 +62,7 @@ class ShrinkageLDA(LinearClassifierMixin, Classifier):
         return self
 
     def predict_proba(self, X: ArrayLike) -> FloatArray:
+        """Each row's class probabilities, of shape (n_rows, n_classes)."""
         scores = self._check_rows(X) @ self.coef_.T + self.intercept_
         if len(self.classes_) == 2:
             scores = np.column_stack([np.zeros(len(scores)), scores])

@@ -32,11 +32,13 @@ class Ensemble(MetaEstimatorMixin, Classifier):
         self.random_state = random_state
 
     def predict_proba(self, X: ArrayLike) -> FloatArray:
+        """Each row's class probabilities, of shape (n_rows, n_classes)."""
         opinions = self._opinions(self._check_rows(X))
         # Rounded, so that ties stay ties, as they do in integers.
         return np.average(opinions, axis=0, weights=self.estimator_weights_).round(12)
 
     def describe(self) -> lower.Vote:
+        """Describe the fitted model for `mubeta_gen.lower`, which turns it into integers."""
         members = []
         for member, weight in zip(self.estimators_, self.estimator_weights_, strict=True):
             soft = hasattr(member, "predict_proba")

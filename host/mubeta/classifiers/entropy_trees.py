@@ -13,10 +13,22 @@ from mubeta_gen.program import FloatArray
 
 
 class REPTree(TreeClassifier):
-    """Reduced-error pruning (Quinlan 1987).
+    """A decision tree with reduced-error pruning (Quinlan, 1987).
 
-    The tree grows on all but one of `folds` parts of the rows. It is cut back to the smallest
-    subtree with the fewest errors on that part, whose rows then join the others in the leaves.
+    The tree grows by information gain on all but one part of the rows. It is then cut back to the
+    smallest subtree that makes the fewest errors on that part, whose rows finally join the others
+    in the leaves.
+
+    Parameters
+    ----------
+    folds : int
+        The number of parts.
+    min_samples_leaf : int
+        The fewest training rows that a leaf may hold.
+    max_depth : int, optional
+        The greatest depth. By default there is no limit.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
@@ -50,7 +62,19 @@ class REPTree(TreeClassifier):
 
 
 class RandomTree(TreeClassifier):
-    """Unpruned. Each node chooses among `max_features` random features: by default log2(p) + 1."""
+    """An unpruned decision tree, in which each node chooses among a few random features.
+
+    Parameters
+    ----------
+    max_features : int, optional
+        How many features a node tries. The default is log2(n_features) + 1.
+    min_samples_leaf : int
+        The fewest training rows that a leaf may hold.
+    max_depth : int, optional
+        The greatest depth. By default there is no limit.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+    """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
         "max_features": [COUNT, None],

@@ -22,10 +22,29 @@ _LOG_LIMIT = 10.0
 
 
 class LeastSquaresSVM(Classifier):
-    """With the kernel `exp(-gamma |x - v|^2)`, and each class against the rest.
+    """The least-squares support vector machine (Suykens and Vandewalle, 1999).
 
-    `C` and `gamma`, where None, are sought in [e^-10, e^10] by coupled simulated annealing and
-    then a grid. The cost is the squared leave-one-out error on at most `tuning_rows` rows.
+    The kernel is ``exp(-gamma * |x - v|**2)``, and each class is set against the rest. Whichever of
+    `C` and `gamma` is not given is sought between e^-10 and e^10, by coupled simulated annealing
+    and then a grid, to minimise the squared leave-one-out error.
+
+    Parameters
+    ----------
+    C : float, optional
+        The penalty on training errors.
+    gamma : float, optional
+        The inverse of the kernel's squared width.
+    tuning_rows : int
+        The most rows that the search uses.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    C_, gamma_ : float
+        The values that were used.
+    support_vectors_ : ndarray, shape (n_distinct_rows, n_features)
+        Every distinct training row. The device stores them all.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
@@ -48,6 +67,22 @@ class LeastSquaresSVM(Classifier):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Fit the classifier.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_rows, n_features)
+            The features, one row for each trial.
+        y : array-like, shape (n_rows,)
+            The class of each row.
+        sample_weight : array-like, shape (n_rows,), optional
+            How much each row counts. By default all count the same.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
         weighted = self._check_weighted_training(X, y, sample_weight)
         self.support_vectors_, labels, weights = _merge_copies(*weighted)
         targets = 2 * self._one_hot(labels) - 1
@@ -59,7 +94,7 @@ class LeastSquaresSVM(Classifier):
         return self
 
     def decision_function(self, X: ArrayLike) -> FloatArray:
-        """A score a class or, for two classes, that of the second."""
+        """Scores of shape (n_rows, n_classes), or (n_rows,) for the second of two classes."""
         kernel = rbf_kernel(self._check_rows(X), self.support_vectors_, gamma=self.gamma_)
         scores = kernel @ self.dual_coef_ + self.intercept_
         return scores[:, 0] if len(self.classes_) == 2 else scores
@@ -69,6 +104,7 @@ class LeastSquaresSVM(Classifier):
         return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(1)]
 
     def describe(self) -> lower.KernelMachine:
+        """Describe the fitted model for `mubeta_gen.lower`, which turns it into integers."""
         weights, bias = against_zero(self.dual_coef_.T), against_zero(self.intercept_)
         return lower.KernelMachine(self.support_vectors_, weights, bias, "rbf", self.gamma_)
 

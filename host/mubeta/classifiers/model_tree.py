@@ -20,11 +20,24 @@ _FEWEST_TO_REFINE = 5  # a node with fewer rows keeps its parent's model
 
 
 class LogisticModelTree(Classifier):
-    """C4.5's splits, a logistic model at each node, and CART's cost-complexity pruning.
+    """A tree with a logistic model in each leaf (Landwehr, Hall and Frank, 2005).
 
-    A node refines its parent's model by `steps` of LogitBoost; by default that number is
-    cross-validated once, at the root. `models_` is nodes x (features + 1) x classes, with the
-    intercepts last.
+    It splits as C4.5 does, and prunes by CART's cost-complexity method.
+
+    Parameters
+    ----------
+    steps : int, optional
+        The steps of LogitBoost by which a node refines its parent's model. By default the number is
+        cross-validated once, at the root.
+    min_samples_split : int
+        The fewest rows that a node needs to be split.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    models_ : ndarray, shape (n_nodes, n_features + 1, n_classes)
+        Each node's weights, with the intercepts last.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
@@ -52,10 +65,12 @@ class LogisticModelTree(Classifier):
         return self
 
     def predict_proba(self, X: ArrayLike) -> FloatArray:
+        """Each row's class probabilities, of shape (n_rows, n_classes)."""
         rows = self._check_rows(X)
         return softmax(self.describe().scores(rows), axis=1)
 
     def describe(self) -> lower.Description:
+        """Describe the fitted model for `mubeta_gen.lower`, which turns it into integers."""
         is_leaf = self.tree_.left == LEAF
         # Log odds against the first class, whose weights then need not be stored.
         models = (self.models_ - self.models_[..., :1])[is_leaf]

@@ -15,9 +15,25 @@ from mubeta_gen.program import FloatArray
 
 
 class Network(Classifier):
-    """scikit-learn's MLPClassifier, in `network_`, trained by at most `max_iter` steps of L-BFGS.
+    """A feed-forward network with one hidden layer, trained by L-BFGS.
 
-    `hidden_units="auto"` means (features + classes) / 2. `alpha` is the weight decay.
+    Parameters
+    ----------
+    hidden_units : int or "auto"
+        The size of the hidden layer. ``"auto"`` means (features + classes) / 2.
+    activation : {"relu", "tanh", "logistic"}
+        The hidden units' activation function.
+    alpha : float
+        The weight decay.
+    max_iter : int
+        The most steps of training.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    network_ : sklearn.neural_network.MLPClassifier
+        The fitted network.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
@@ -56,9 +72,11 @@ class Network(Classifier):
         return self
 
     def predict_proba(self, X: ArrayLike) -> FloatArray:
+        """Each row's class probabilities, of shape (n_rows, n_classes)."""
         rows = self._check_rows(X)
         # For a single class, MLPClassifier still gives two columns.
         return self.network_.predict_proba(rows)[:, : len(self.classes_)]
 
     def describe(self) -> lower.Description:
+        """Describe the fitted model for `mubeta_gen.lower`, which turns it into integers."""
         return lower.describe(self.network_)

@@ -18,10 +18,31 @@ from mubeta_gen.program import FloatArray
 
 
 class RotationForest(Ensemble):
-    """Each member learns from all rows, times its own sparse orthogonal matrix in `rotations_`.
+    """The rotation forest, over any learner (Rodriguez, Kuncheva and Alonso, 2006).
 
-    The features are dealt into groups of `group_size`. Each group turns to the principal axes of
-    a random share `max_samples` of the rows, so the features should have like scales.
+    Each member learns from all the rows, after its own rotation of the features. The features are
+    dealt into groups at random, and each group is turned to its principal axes, so the features
+    should have similar scales.
+
+    Parameters
+    ----------
+    estimator : scikit-learn classifier
+        The learner that each member is a copy of.
+    n_estimators : int
+        The number of members.
+    group_size : int
+        The number of features in a group.
+    max_samples : float
+        The share of the rows from which a group's axes are found.
+    random_state : int or numpy.random.RandomState, optional
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    estimators_ : list
+        The fitted members.
+    rotations_ : list of sparse array, shape (n_features, n_features)
+        Each member's orthogonal matrix.
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {

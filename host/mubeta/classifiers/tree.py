@@ -126,10 +126,12 @@ class TreeClassifier(Classifier):
     """`tree_`, and in `shares_` each class's share of the training rows at each of its nodes."""
 
     def predict_proba(self, X: ArrayLike) -> FloatArray:
+        """Each row's class probabilities, of shape (n_rows, n_classes)."""
         rows = self._check_rows(X)
         return self.describe().scores(rows)
 
     def describe(self) -> lower.Tree:
+        """Describe the fitted model for `mubeta_gen.lower`, which turns it into integers."""
         return self.tree_.describe(self.shares_)
 
     def _keep(self, tree: Tree, X: FloatArray, votes: FloatArray) -> Self:

@@ -8,6 +8,13 @@ __all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the ``mubeta`` command, and exit with its code.
+
+    Parameters
+    ----------
+    arguments : list of str, optional
+        The words after ``mubeta``. The default is the process's own.
+    """
     try:
         # Imported here, so that Ctrl-C is quiet during start-up too.
         from mubeta.cli.app import run

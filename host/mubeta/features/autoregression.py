@@ -31,11 +31,20 @@ def track_coefficients(signals: FloatArray, order: int, step: float, leak: float
 
 
 class AdaptiveAutoregression(SlidingStep):
-    """`order` features a channel: the weights that predict each sample from those before it.
+    """Track the weights that predict each sample from those before it.
 
-    They start at zero, follow normalised least mean squares with the given `step`, and are averaged
-    over the window's second half. They also shrink by `leak` at each sample: a band-limited signal
-    does not hold them in every direction, so without it they would wander for hours.
+    The weights start at zero, follow normalised least mean squares (NLMS), and are averaged over
+    the second half of the window. They are the features: `order` of them for each channel.
+
+    Parameters
+    ----------
+    order : int
+        How many past samples predict the next.
+    step : float
+        The step size of NLMS, from 0.001 to 1.
+    leak : float
+        The share by which the weights shrink at each sample. A band-limited signal does not hold
+        them in every direction, so with no leak they would wander for hours.
     """
 
     def __init__(self, order: int = 6, step: float = 0.05, leak: float = 1e-4) -> None:

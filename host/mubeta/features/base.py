@@ -21,10 +21,36 @@ class Step(TransformerMixin, BaseEstimator, ABC):
     """
 
     @abstractmethod
-    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self: ...
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+        """Fit the transformer.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples)
+            Windows of EEG, in microvolts.
+        y : array-like, shape (n_trials,), optional
+            The class of each trial, for a transformer that learns from classes.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
 
     @abstractmethod
-    def transform(self, X: ArrayLike) -> FloatArray: ...
+    def transform(self, X: ArrayLike) -> FloatArray:
+        """Transform windows of EEG, in floating point.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples)
+            Windows of EEG, in microvolts.
+
+        Returns
+        -------
+        ndarray
+            Features of shape (n_trials, n_features), or cleaned windows of the same shape as `X`.
+        """
 
     def _windows(self, X: ArrayLike, *, fitting: bool = False) -> FloatArray:
         """X as finite float64 trials x channels x samples, with the channels that `fit` saw."""

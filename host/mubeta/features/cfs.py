@@ -101,12 +101,25 @@ def _with_locally_predictive(correlations: _Correlations, subset: Subset) -> Sub
 
 
 class CorrelationSelector(SelectorMixin, BaseEstimator):
-    """Keeps features that say much about the class and little about each other.
+    """Keep the features that say much about the class and little about each other.
 
-    A best-first search maximises `sum SU(f, class) / sqrt(sum sum SU(f, g))`, where SU is the
-    symmetric uncertainty of discretised features, and stops after `patience` steps without gain.
-    `merit_` is that maximum. `locally_predictive` then adds the features that are closer to the
-    class than to any kept one. If no feature is informative, the least bad one is kept.
+    This is Hall's correlation-based feature selection (CFS). A best-first search maximises ``sum
+    SU(f, class) / sqrt(sum sum SU(f, g))``, where SU is the symmetric uncertainty of discretised
+    features. If no feature is informative, the least bad one is kept.
+
+    Parameters
+    ----------
+    patience : int
+        The search stops after this many steps without a gain.
+    locally_predictive : bool
+        Whether then to add each feature that is closer to the class than to any kept feature.
+
+    Attributes
+    ----------
+    merit_ : float
+        The maximum that the search found.
+    support_ : ndarray of bool, shape (n_features,)
+        Which features are kept.
     """
 
     def __init__(self, patience: int = 5, locally_predictive: bool = True) -> None:
@@ -114,6 +127,20 @@ class CorrelationSelector(SelectorMixin, BaseEstimator):
         self.locally_predictive = locally_predictive
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Choose the features.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_rows, n_features)
+            The features, one row for each trial.
+        y : array-like, shape (n_rows,)
+            The class of each row.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
         require(
             isinstance(self.patience, Integral) and self.patience > 0,
             f"The patience of feature selection is a whole number from 1, not {self.patience!r}.",

@@ -31,16 +31,37 @@ def fisher_scores(values: FloatArray, labels: IntArray) -> FloatArray:
 
 
 class FisherChannels(SelectorMixin, BaseEstimator):
-    """Keeps the `count` channels whose mean power best tells the classes apart.
+    """Keep the channels whose mean power best tells the classes apart.
 
-    Takes band-passed windows, trials x channels x samples; a table counts as one sample a channel.
-    `scores_` holds each channel's Fisher score. Of equal scores, the earlier channel wins.
+    Parameters
+    ----------
+    count : int
+        How many channels to keep. Of two with equal scores, the earlier is kept.
+
+    Attributes
+    ----------
+    scores_ : ndarray, shape (n_channels,)
+        Each channel's Fisher score.
     """
 
     def __init__(self, count: int = 3) -> None:
         self.count = count
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Score the channels.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples)
+            Band-passed windows of EEG, in any unit. A table counts as one sample for each channel.
+        y : array-like, shape (n_trials,)
+            The class of each trial.
+
+        Returns
+        -------
+        self
+            The fitted selector.
+        """
         windows, labels = validate_data(self, X, y, allow_nd=True, dtype=np.float64)
         check_classification_targets(labels)
         require(windows.ndim <= 3, "Windows are trials x channels x samples.")
@@ -57,6 +78,7 @@ class FisherChannels(SelectorMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> FloatArray:
+        """The windows with only the kept channels, of shape (n_trials, count, n_samples)."""
         support = self.get_support()
         return validate_data(self, X, allow_nd=True, reset=False)[:, support]
 

@@ -20,11 +20,25 @@ MAX_BANDS = 256
 
 
 class EmpiricalWaveletFeatures(WindowStep):
-    """Four features of each band's joint amplitude, whatever the number of channels.
+    """Features of the multivariate empirical wavelet transform (Sadiq et al., 2019).
 
-    The bands are cut where the mean spectrum has its most persistent minima. With
-    `boundaries="fixed"` that is the training windows' spectrum, and `boundaries_` holds the cuts
-    in Hz. With `"window"`, as published, each window is cut anew, which only the host can do.
+    The bands are cut where the mean spectrum has its most persistent minima. Each band gives four
+    features of its joint amplitude, whatever the number of channels.
+
+    Parameters
+    ----------
+    rate : float
+        The sampling rate in Hz.
+    bands : int
+        The number of bands.
+    boundaries : {"fixed", "window"}
+        With ``"fixed"``, the cuts come from the training windows. With ``"window"``, as published,
+        each window is cut anew, which only the host can do.
+
+    Attributes
+    ----------
+    boundaries_ : ndarray, shape (n_bands - 1,)
+        The cuts from the training windows, in Hz.
     """
 
     def __init__(

@@ -45,13 +45,26 @@ def multiscale_pca(
 
 
 class MSPCA(WindowStep):
-    """Keeps, at each wavelet scale and then once more, the strongest components across channels.
+    """Denoise by multiscale principal component analysis.
 
-    Those are the components with at least the mean variance (Kaiser's rule). In mode "window" each
-    window finds its own, as published; the device does that for up to 8 channels. In mode "fixed"
-    they are found once, from the training windows, which costs less and takes any number.
+    At each wavelet scale, and once more on the result, only the strongest components across
+    channels are kept: those with at least the mean variance (Kaiser's rule).
 
-    Windows too short for `levels` get as many as the wavelet fits into them: `levels_`.
+    Parameters
+    ----------
+    mode : {"window", "fixed"}
+        With ``"window"``, each window finds its own components, as published; the device can do
+        that for up to 8 channels. With ``"fixed"``, they are found once from the training windows,
+        which costs less and takes any number of channels.
+    wavelet : str
+        ``"haar"``, or ``"db2"`` to ``"db8"``.
+    levels : int
+        The depth of the wavelet transform.
+
+    Attributes
+    ----------
+    levels_ : int
+        The depth that is used. It is less than `levels` if the windows are too short.
     """
 
     def __init__(

@@ -57,12 +57,24 @@ def node_statistics(nodes: FloatArray) -> FloatArray:
 
 
 class WaveletPacketStatistics(WindowStep):
-    """Cuts each channel into 2**levels equal bands, and describes each band's coefficients.
+    """Cut each channel into equal bands with wavelet packets, and describe each band.
 
-    `statistics` lists any of mean_abs, power, std, skewness, kurtosis (not excess), ratio (the
-    mean_abs of the band below, over this band's) and log_power (natural). `band` is (low, high) in
-    Hz, and keeps the bands whose centres lie within it. Features come by channel, then by band,
-    then in the order just given; the lowest band has no ratio.
+    The features are ordered by channel, then by band, then by statistic in the order given below.
+
+    Parameters
+    ----------
+    rate : float
+        The sampling rate in Hz.
+    wavelet : str
+        ``"haar"``, or ``"db2"`` to ``"db8"``.
+    levels : int
+        The depth of the transform, which gives ``2**levels`` bands.
+    statistics : list of str
+        Any of ``mean_abs``, ``power``, ``std``, ``skewness``, ``kurtosis`` (not excess), ``ratio``
+        (the mean_abs of the band below, over this band's; the lowest band has none) and
+        ``log_power`` (the natural logarithm).
+    band : (float, float), optional
+        Keep only the bands whose centres lie between these frequencies, in Hz.
     """
 
     def __init__(
