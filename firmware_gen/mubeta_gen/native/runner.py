@@ -13,7 +13,13 @@ _CHUNK_BYTES = 1 << 22
 
 
 class Runner:
-    """A program and its state, which carries over from one `push` to the next."""
+    """Runs a program through the compiled C kernels, keeping its state from one `push` to the next.
+
+    Parameters
+    ----------
+    program : mubeta_gen.program.Program
+        The integer stages, such as a model's `program`.
+    """
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -37,17 +43,20 @@ class Runner:
         return Stream.join([self._push_chunk(stream[start : start + step]) for start in starts])
 
     def save_adaptation(self) -> bytes:
+        """What the program has adapted to, as the bytes that adaptation.h describes."""
         saved = ffi.new("uint8_t[]", lib.mubeta_saved_bytes(self._decoder.program))
         lib.mubeta_save_adaptation(self._decoder, saved, len(saved))
         return bytes(saved)
 
     def restore_adaptation(self, saved: bytes) -> None:
+        """Continue from bytes that `save_adaptation` gave for the same program."""
         require(
             lib.mubeta_restore_adaptation(self._decoder, saved, len(saved)) == lib.MUBETA_OK,
             "The saved adaptation is damaged, or is another model's. Save it again.",
         )
 
     def reset_adaptation(self) -> None:
+        """Forget what the program has adapted to."""
         lib.mubeta_reset_adaptation(self._decoder)
 
     def _push_chunk(self, stream: Stream) -> Stream:
@@ -93,5 +102,18 @@ class Runner:
 
 
 def run(stages: Sequence[Stage], stream: Stream) -> Stream:
-    """The output of some stages from their start-up state."""
+    """Run some stages through the compiled C kernels, from their start-up state.
+
+    Parameters
+    ----------
+    stages : list of mubeta_gen.program.Stage
+        The stages, each reading the one before.
+    stream : mubeta_gen.program.Stream
+        The input rows, such as the result of `mubeta.Model.samples`.
+
+    Returns
+    -------
+    mubeta_gen.program.Stream
+        The rows that the last stage wrote.
+    """
     return Runner(Program(tuple(stages))).push(stream) if stages else stream

@@ -35,7 +35,13 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Program(Record):
-    """Integer stages, each reading the one before."""
+    """A chain of integer stages: the whole of what a device computes.
+
+    Attributes
+    ----------
+    stages : tuple of Stage
+        The stages in order. Each reads the rows that the one before it writes.
+    """
 
     kind = "program"
 
@@ -50,10 +56,12 @@ class Program(Record):
 
     @property
     def source(self) -> Port:
+        """The format of the input rows."""
         return self.stages[0].source
 
     @property
     def output(self) -> Port:
+        """The format of the output rows."""
         return self.stages[-1].output
 
     @cached_property
@@ -89,6 +97,7 @@ class Program(Record):
 
     @cached_property
     def layout(self) -> Layout:
+        """Where each stage's state, output and scratch lie in the decoder's memory."""
         states = [0] * len(self.stages)
         ends = [0]
         for adapts in (True, False):

@@ -200,7 +200,18 @@ class Converter(Record):
         return next((gain for gain in gains if self.has_unit(_ads1299_unit(gain))), None)
 
     def has_unit(self, microvolts_per_count: float) -> bool:
-        """Whether a count is of this size, to within rounding."""
+        """Say whether one count has a given size, to within rounding.
+
+        Parameters
+        ----------
+        microvolts_per_count : float
+            The size in microvolts.
+
+        Returns
+        -------
+        bool
+            True if it has.
+        """
         return math.isclose(
             self.microvolts_per_count, microvolts_per_count, rel_tol=_UNIT_TOLERANCE
         )
@@ -237,7 +248,18 @@ class Converter(Record):
         return (np.asarray(counts, float) - self.zero) * self.microvolts_per_count
 
     def railed(self, counts: NDArray[Any]) -> NDArray[np.bool_]:
-        """Which counts lie at or beyond a rail."""
+        """Find the counts that lie at or beyond a rail.
+
+        Parameters
+        ----------
+        counts : ndarray of int, any shape
+            The converter's output.
+
+        Returns
+        -------
+        ndarray of bool
+            True at each such count, in the same shape.
+        """
         return (counts <= self.rails[0]) | (counts >= self.rails[1])
 
 

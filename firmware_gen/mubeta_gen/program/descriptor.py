@@ -12,15 +12,28 @@ from mubeta_gen.program.record import require
 
 @dataclass(frozen=True)
 class Function:
-    """A pointer to one of the library's functions."""
+    """A pointer to one of the C library's functions, in a descriptor.
+
+    Attributes
+    ----------
+    name : str
+        The function's name in C.
+    """
 
     name: str
 
 
 class Table:
-    """A pointer to a constant array; NULL if it is empty. Equal tables are stored once.
+    """A pointer to a constant array, or NULL if it is empty. Equal tables are stored once.
 
-    `notes` splits the values into that many equal lines, each with its comment.
+    Parameters
+    ----------
+    dtype : str
+        The integer type of the values, such as ``"int16"``.
+    values : array-like, any shape
+        The values, which must fit the type exactly. They are flattened.
+    notes : list of str, optional
+        Comments for the exported C. The values are split into one equal line for each.
     """
 
     def __init__(self, dtype: str, values: ArrayLike, notes: Sequence[str] = ()) -> None:
@@ -31,10 +44,12 @@ class Table:
 
     @property
     def c_type(self) -> str:
+        """The type of a value in C, such as ``int16_t``."""
         return f"{self.values.dtype.name}_t"
 
     @property
     def key(self) -> tuple[str, bytes]:
+        """What equal tables have in common."""
         return self.c_type, self.values.tobytes()
 
 
@@ -42,7 +57,15 @@ Field: TypeAlias = "int | np.integer[Any] | Table | Function | Struct | Sequence
 
 
 class Struct:
-    """A struct of the library's headers. A struct, or a list of them, in a field is a pointer."""
+    """A value of one of the structs in the C library's headers.
+
+    Parameters
+    ----------
+    c_type : str
+        The struct's name in C.
+    **fields
+        Its fields. A `Struct`, a list of them, a `Table` or a `Function` becomes a pointer.
+    """
 
     def __init__(self, c_type: str, /, **fields: Field) -> None:
         self.c_type = c_type

@@ -23,7 +23,15 @@ _RECORDS: dict[str, type["Record"]] = {}
 
 
 def require(condition: object, message: str) -> None:
-    """Refuse parameters that a kernel could not run safely."""
+    """Raise `mubeta.InputError` unless a condition holds.
+
+    Parameters
+    ----------
+    condition : object
+        What must be true.
+    message : str
+        The cause and the remedy, for the user.
+    """
     if not condition:
         raise InputError(message)
 

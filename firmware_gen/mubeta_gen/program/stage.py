@@ -16,10 +16,12 @@ class KernelCall(Record, ABC):
 
     @property
     def scratch_bytes(self) -> int:
+        """The working memory that it needs during one call."""
         return 0
 
     @property
     def kernel(self) -> Function:
+        """The C function that runs it."""
         return Function(f"mubeta_{self.kind}")
 
     @abstractmethod
@@ -29,9 +31,15 @@ class KernelCall(Record, ABC):
 
 @dataclass(frozen=True, eq=False)
 class Stage(KernelCall, ABC):
-    """A kernel in a chain, whose rows have names and units.
+    """One step of a program: a C kernel, its constants and its NumPy reference.
 
-    Subclasses check in `__post_init__` whatever the kernel relies on, since files reach it too.
+    A subclass checks in ``__post_init__`` whatever its kernel relies on, because stages are also
+    built from model files.
+
+    Attributes
+    ----------
+    source : Port
+        The format of the rows that it reads.
     """
 
     source: Port
@@ -43,10 +51,12 @@ class Stage(KernelCall, ABC):
 
     @property
     def output(self) -> Port:
+        """The format of the rows that it writes."""
         return self.source
 
     @property
     def state_bytes(self) -> int:
+        """The memory that it keeps between calls, which starts as zeros."""
         return 0
 
     @abstractmethod

@@ -18,7 +18,7 @@ FloatArray = NDArray[np.floating[Any]]
 
 
 class Flag(IntFlag):
-    """The MUBETA_FLAG_ constants of kernel.h."""
+    """What can be true of a row. These are the ``MUBETA_FLAG_`` constants of kernel.h."""
 
     RESTARTED = 1
     SATURATED = 2
@@ -31,13 +31,24 @@ class Flag(IntFlag):
 
 @dataclass(frozen=True)
 class Port(Record):
-    """The format of one row: `length` values for each name, such as a channel or a feature.
+    """The format of the rows that pass between two stages.
 
-    `units` gives, for each name, the real value of one integer step. `rate` is the sampling rate
-    in Hz of the signal that the row is taken from, or 0 where there is none.
-
-    A row of ADC counts may name its `adc`, and list in `recorded_channels` all the channels of the
-    recording that it was trained on, in that recording's order.
+    Attributes
+    ----------
+    dtype : {"int16", "int32"}
+        The type of the values.
+    names : tuple of str
+        What the row holds, such as channels or features.
+    units : tuple of float
+        For each name, the real value of one integer step.
+    length : int
+        How many values each name has. It is more than 1 in a window of samples.
+    rate : float
+        The sampling rate in Hz of the signal that the row comes from, or 0 if there is none.
+    adc : Converter or None
+        For a row of ADC counts, the converter that gives them.
+    recorded_channels : tuple of str
+        For a row of ADC counts, all the channels of the training recording, in its order.
     """
 
     kind = "port"
@@ -90,22 +101,27 @@ class Port(Record):
 
     @property
     def width(self) -> int:
+        """The number of names."""
         return len(self.names)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of one row: (width,), or (width, length) for a window."""
         return (self.width,) if self.length == 1 else (self.width, self.length)
 
     @property
     def size(self) -> int:
+        """The number of values in a row."""
         return math.prod(self.shape)
 
     @property
     def value_bytes(self) -> int:
+        """The size of one value, in bytes."""
         return np.dtype(self.dtype).itemsize
 
     @property
     def nbytes(self) -> int:
+        """The size of one row, in bytes."""
         return self.size * self.value_bytes
 
     def take(self, kept: IntArray) -> Self:
@@ -121,9 +137,16 @@ class Port(Record):
 
 @dataclass(frozen=True)
 class Stream:
-    """Rows in time order, each with its flags and the first stage's input row that completed it.
+    """Rows of integers in time order, as they pass between stages.
 
-    A row flagged RESTARTED follows a gap.
+    Attributes
+    ----------
+    rows : ndarray, shape (n_rows, width) or (n_rows, width, length)
+        The values.
+    flags : ndarray of uint16, shape (n_rows,)
+        Each row's `Flag` bits. A row flagged RESTARTED follows a gap.
+    frames : ndarray of int64, shape (n_rows,)
+        For each row, the number of the first stage's input row that completed it.
     """
 
     rows: NDArray[Any]
@@ -158,6 +181,7 @@ class Stream:
 
     @classmethod
     def join(cls, parts: Sequence["Stream"]) -> Self:
+        """The rows of several streams, one stream after another."""
         return cls(
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.flags for part in parts]),

@@ -139,6 +139,18 @@ TARGETS = {target.name: target for target in _ALL}
 
 
 def find_target(target: str | Target) -> Target:
+    """Look up a board.
+
+    Parameters
+    ----------
+    target : str or Target
+        A name that ``mubeta targets`` lists. A `Target` is returned as it is.
+
+    Returns
+    -------
+    Target
+        How to build for the board, and how to run it.
+    """
     if isinstance(target, Target):
         return target
     if target not in TARGETS:

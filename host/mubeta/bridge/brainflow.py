@@ -23,7 +23,20 @@ _RELAYS = ("playback_file", "streaming")
 
 @contextmanager
 def brainflow_source(board: str, options: Mapping[str, str] | None = None) -> Iterator[Source]:
-    """A board by its BrainFlow name, such as `cyton`. The options are BrainFlowInputParams."""
+    """Read live EEG from a BrainFlow board, in a ``with`` block.
+
+    Parameters
+    ----------
+    board : str
+        BrainFlow's name for the board, such as ``"cyton"`` or ``"synthetic"``.
+    options : dict of str to str, optional
+        Fields of BrainFlowInputParams, such as ``{"serial_port": "/dev/ttyUSB0"}``.
+
+    Yields
+    ------
+    Source
+        The board's EEG channels.
+    """
     shim = import_extra("brainflow.board_shim", "brainflow")
     options = dict(options or {})
     board = kind = _known(shim, board)

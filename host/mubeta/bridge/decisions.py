@@ -10,11 +10,26 @@ from mubeta_gen.program.classifiers import decide
 
 @dataclass(frozen=True)
 class Decision:
-    """`time` is in seconds since the source began, and `label` is None for no decision.
+    """What the decoder made of the latest window.
 
-    `best` is this window's best class, with no smoothing or rejection. `flags` are the names of
-    kernel.h's flags, in lower case. `lead_off` lists the channels whose electrodes were off.
-    `cue` is the class that a replayed recording asked for at that time.
+    Attributes
+    ----------
+    time : float
+        When the window ended, in seconds since the source began.
+    label : str or None
+        The class that was decided, or None for no decision.
+    best : str
+        This window's best class, with no smoothing and no rejection.
+    confidence : float
+        The largest of the probabilities, from 0 to 1.
+    probabilities : dict of str to float
+        Each class's probability.
+    flags : tuple of str
+        The names of the `mubeta_gen.program.Flag` bits that are set, in lower case.
+    lead_off : tuple of str
+        The channels whose electrodes were off.
+    cue : str or None
+        The class that a replayed recording asked for at that time.
     """
 
     time: float

@@ -32,10 +32,20 @@ _log = logging.getLogger(__name__)
 
 
 class Device:
-    """A connected device, from `connect`, `emulate` or `run_firmware`.
+    """A connected device, as `connect`, `emulate` and `run_firmware` give it.
 
-    `greeting` gives its model's `hash`, its `target` and its `rate`. The rest, which is the
-    protocol's requests as methods, is for this package and may change.
+    Hand it to `mubeta.LiveDecoder`, `verify_device` or `headset_source`. Its methods are the
+    protocol's requests; they are for this package, and may change.
+
+    Parameters
+    ----------
+    link : Link
+        The link to the device, not yet opened.
+
+    Attributes
+    ----------
+    greeting : Greeting
+        What the device said of itself: its model's `hash`, its `target` and its `rate` in Hz.
     """
 
     def __init__(self, link: Link) -> None:
@@ -80,6 +90,7 @@ class Device:
         self.expect_sound()
 
     def start(self, mode: Mode) -> None:
+        """Put the device in a mode."""
         scale = round((self.instructions_per_tick or 1) * (1 << 24))
         self.link.request(Request.START, struct.pack("<BI", mode, scale))
         self._last_row = 0
@@ -97,9 +108,11 @@ class Device:
             self._last_row = rows[-1]
 
     def adapt(self, action: Adapt) -> None:
+        """Freeze, resume, reset, save or restore the adaptation."""
         self.link.request(Request.ADAPT, bytes([action]))
 
     def read(self, area: Area) -> bytes:
+        """Fetch the whole of one of the areas that the protocol can read."""
         # Firmware with no description takes no count, and always sends whole chunks.
         most = self.greeting.chunk_bytes(3) if self.greeting.described else CHUNK_BYTES
         data, count = b"", bytes([most] * self.greeting.described)
@@ -114,10 +127,12 @@ class Device:
         return np.frombuffer(self.read(Area.COUNTERS), "<i8")
 
     def save_adaptation(self) -> bytes:
+        """Fetch what the decoder has adapted to."""
         self.adapt(Adapt.SAVE)
         return self.read(Area.SAVED)
 
     def restore_adaptation(self, saved: bytes) -> None:
+        """Send a saved adaptation, and continue from it."""
         most = self.greeting.chunk_bytes(2)
         for offset in range(0, len(saved), most):
             chunk = saved[offset : offset + most]
@@ -163,7 +178,20 @@ def connect(port: str, timeout: float | None = None, *, baud: int = BAUD) -> Ite
 
 @contextmanager
 def run_firmware(firmware: Firmware, **options: Any) -> Iterator[Device]:
-    """Built firmware, running. The options are those of `mubeta_gen.targets.launch`."""
+    """Run built firmware in its emulator and connect to it, in a ``with`` block.
+
+    Parameters
+    ----------
+    firmware : mubeta_gen.targets.Firmware
+        What to run.
+    **options
+        Passed to `mubeta_gen.targets.launch`.
+
+    Yields
+    ------
+    Device
+        The running device. It is stopped at the end of the block.
+    """
     with launch(firmware, **options) as process:
         try:
             with connect(process.port, _EMULATOR_SECONDS, baud=_EMULATOR_BAUD) as device:
@@ -186,7 +214,24 @@ def built(program: Program, target: str, optimize: Optimize = "size") -> Iterato
 def emulate(
     program: Program, target: str, optimize: Optimize = "size", **options: Any
 ) -> Iterator[Device]:
-    """A program built for a target, and running."""
+    """Build a program for a target, run it and connect to it, in a ``with`` block.
+
+    Parameters
+    ----------
+    program : mubeta_gen.program.Program
+        The integer stages, such as a model's `program`.
+    target : str
+        A board that ``mubeta targets`` lists.
+    optimize : {"size", "speed"}
+        Whether trees become tables or code.
+    **options
+        Passed to `mubeta_gen.targets.launch`.
+
+    Yields
+    ------
+    Device
+        The running device. It is stopped at the end of the block.
+    """
     with built(program, target, optimize) as firmware, run_firmware(firmware, **options) as device:
         yield device
 

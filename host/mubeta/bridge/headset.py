@@ -88,7 +88,18 @@ def lead_off_names(bits: int, channels: Sequence[str]) -> tuple[str, ...]:
 
 
 def headset_source(device: Device) -> Source:
-    """The raw samples of the channels that the device's firmware was built for."""
+    """Read raw EEG from a board that runs our firmware.
+
+    Parameters
+    ----------
+    device : Device
+        The connected board.
+
+    Returns
+    -------
+    Source
+        The channels that its firmware was built for.
+    """
     device.expect_sound()
     _check_adc(device.greeting.adc, silence=0)
     channels = tuple(device.read(Area.NAMES).decode(errors="replace").split("\0")[:-1])

@@ -25,10 +25,21 @@ _RATE_TOLERANCE = 1e-3
 
 
 class LiveDecoder:
-    """An iterator of decisions, whose adaptation can be controlled between them.
+    """An iterator of decisions, on this computer or on a device.
 
-    With no `source` the device decodes its own samples. With no `device` the same C kernels run on
-    this computer. A recording is replayed at `speed` times real time, or at 0 without waiting.
+    Each item is a `mubeta.bridge.Decision`. The decoder's adaptation can be controlled between
+    them.
+
+    Parameters
+    ----------
+    model : Model
+        The trained decoder.
+    source : Recording or mubeta.bridge.Source, optional
+        The EEG. If there is none, the device decodes the samples of its own converter.
+    device : mubeta.bridge.Device, optional
+        A device that holds the model. If there is none, the same C kernels run on this computer.
+    speed : float
+        How fast a recording is replayed, as a multiple of real time. With 0 there is no waiting.
     """
 
     def __init__(
@@ -72,17 +83,37 @@ class LiveDecoder:
         return self.device.link.health if self.device else None
 
     def freeze(self, frozen: bool = True) -> None:
-        """Stops or resumes adaptation."""
+        """Stop adapting to the signal, or start again.
+
+        Parameters
+        ----------
+        frozen : bool
+            True to stop, and false to resume.
+        """
         self._engine.freeze(frozen)
 
     def reset_adaptation(self) -> None:
+        """Forget what the decoder has adapted to."""
         self._engine.reset_adaptation()
 
     def save_adaptation(self) -> bytes:
-        """The bytes of adaptation.h, which are the same on the host and on every board."""
+        """Fetch what the decoder has adapted to.
+
+        Returns
+        -------
+        bytes
+            The format of adaptation.h, which is the same on the host and on every board.
+        """
         return self._engine.save_adaptation()
 
     def restore_adaptation(self, saved: bytes) -> None:
+        """Continue from a saved adaptation.
+
+        Parameters
+        ----------
+        saved : bytes
+            What `save_adaptation` returned for the same model.
+        """
         checker = Runner(self.model.program)  # so that a bad file is not taken for a bad device
         checker.restore_adaptation(saved)
         self._engine.restore_adaptation(checker.save_adaptation())

@@ -27,9 +27,19 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def lsl_source(name: str, units: str | None = None) -> Iterator[Source]:
-    """The stream with this name, or else the only one of this type, such as `EEG`.
+    """Read live EEG from Lab Streaming Layer, in a ``with`` block.
 
-    `units`, such as `mV`, overrides what the stream says of itself.
+    Parameters
+    ----------
+    name : str
+        The stream's name, or its type, such as ``"EEG"``, if only one has that type.
+    units : str, optional
+        The unit of its values, such as ``"mV"``, in place of what the stream says.
+
+    Yields
+    ------
+    Source
+        The stream's channels.
     """
     unit = None if units is None else parse_units(units)
     pylsl = import_extra("pylsl", "lsl")
@@ -104,7 +114,22 @@ def _puller(
 
 @contextmanager
 def lsl_outlet(name: str, model: "Model") -> Iterator[Callable[[Decision], None]]:
-    """Publishes the label's index (-1 for none), the confidence and each class's probability."""
+    """Publish decisions as a Lab Streaming Layer stream, in a ``with`` block.
+
+    Each sample holds the label's index (-1 for none), the confidence and each class's probability.
+
+    Parameters
+    ----------
+    name : str
+        The name of the new stream. Its type is ``Decisions``.
+    model : mubeta.Model
+        The model whose decisions are published.
+
+    Yields
+    ------
+    callable
+        Call it with each `Decision`.
+    """
     pylsl = import_extra("pylsl", "lsl")
     require(name, "An LSL outlet needs a name.")
     labels = ["label", "confidence", *model.classes]

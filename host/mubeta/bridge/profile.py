@@ -57,10 +57,28 @@ def profile_program(
     optimize: Optimize = "size",
     windows: int = 40,
 ) -> Profile:
-    """Builds any program for a target, and measures up to `windows` of its outputs.
+    """Build any program for a target, and count its instructions and bytes there.
 
-    Gaps are ignored, since a headset's signal has none. A board with no emulator is counted on one
-    with the same core.
+    Gaps in the stream are ignored, since a headset's signal has none. A board with no emulator is
+    counted on one that has the same core.
+
+    Parameters
+    ----------
+    program : mubeta_gen.program.Program
+        The integer stages, such as a model's `program`.
+    stream : mubeta_gen.program.Stream
+        The input rows, such as the result of `mubeta.Model.samples`.
+    target : str
+        A board that ``mubeta targets`` lists.
+    optimize : {"size", "speed"}
+        Whether trees become tables or code.
+    windows : int
+        The most outputs to measure.
+
+    Returns
+    -------
+    Profile
+        The counts.
     """
     stream = Stream.of(input_stream(program, stream).rows)
     calls, outputs = _timetable(program, len(stream))

@@ -21,10 +21,18 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Block:
-    """Unbroken EEG in microvolts, as channels x samples.
+    """An unbroken stretch of live EEG.
 
-    `start` is its first sample's place since the source began, counting those known to be lost.
-    `lead_off` lists the channels whose electrodes were off, where the amplifier can tell.
+    Attributes
+    ----------
+    signal : ndarray, shape (n_channels, n_samples)
+        The EEG, in microvolts.
+    start : int
+        The number of its first sample since the source began, counting those known to be lost.
+    after_gap : bool
+        Whether samples were lost just before it.
+    lead_off : tuple of str
+        The channels whose electrodes were off, if the amplifier can tell.
     """
 
     signal: FloatArray
@@ -34,12 +42,25 @@ class Block:
 
     @property
     def stop(self) -> int:
+        """The number of the sample after its last."""
         return self.start + self.signal.shape[1]
 
 
 @dataclass(frozen=True)
 class Source:
-    """Blocks as they arrive. A source that falls silent raises DeviceError."""
+    """Live EEG from any amplifier.
+
+    Attributes
+    ----------
+    name : str
+        What messages call it.
+    rate : float
+        The sampling rate in Hz.
+    channels : tuple of str
+        The channels' names, in order.
+    blocks : iterator of Block
+        The EEG as it arrives. If the amplifier falls silent, this raises `mubeta.DeviceError`.
+    """
 
     name: str
     rate: float

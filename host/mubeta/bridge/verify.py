@@ -45,10 +45,24 @@ class Difference:
 
 @dataclass(frozen=True)
 class Verification:
-    """`values` counts all that the checksums covered, and `stages` splits that count by name.
+    """The result of comparing a device with the integer reference.
 
-    A run ends with the first block that differs; `mismatches` counts the values that differ in that
-    block's first such stage. `failed_self_test` names the stage that failed at boot, if one did.
+    A run ends with the first block of rows that differs.
+
+    Attributes
+    ----------
+    windows : int
+        The number of decisions that were compared.
+    values : int
+        The number of values that the checksums covered.
+    mismatches : int
+        The number of values that differ, in the first stage and block in which any does.
+    stages : dict of str to int
+        `values`, split by the name of the stage.
+    first : Difference or None
+        The first value that differs: its `stage`, `name` and `sample`, `expected` and `actual`.
+    failed_self_test : str or None
+        The stage that failed the self-test at boot, if one did.
     """
 
     windows: int
@@ -60,6 +74,7 @@ class Verification:
 
     @property
     def passed(self) -> bool:
+        """Whether no value differed and the self-test passed."""
         return self.mismatches == 0 and self.failed_self_test is None
 
 
@@ -83,7 +98,26 @@ def verify_program(
     optimize: Optimize = "size",
     progress: Progress | None = None,
 ) -> Verification:
-    """Builds any program for a target, and verifies it there."""
+    """Build any program for a target, run it there, and compare every stage with the reference.
+
+    Parameters
+    ----------
+    program : mubeta_gen.program.Program
+        The integer stages, such as a model's `program`.
+    stream : mubeta_gen.program.Stream
+        The input rows, such as the result of `mubeta.Model.samples`.
+    target : str
+        A board that ``mubeta targets`` lists.
+    optimize : {"size", "speed"}
+        Whether trees become tables or code.
+    progress : callable, optional
+        Called with the rows done and their total.
+
+    Returns
+    -------
+    Verification
+        How many values were compared, and the first that differed.
+    """
     with emulate(program, target, optimize) as device:
         return verify_device(device, program, stream, progress)
 
@@ -91,7 +125,24 @@ def verify_program(
 def verify_device(
     device: Device, program: Program, stream: Stream, progress: Progress | None = None
 ) -> Verification:
-    """Runs a stream through a device from start-up, and compares every stage."""
+    """Run a stream through a device from start-up, and compare every stage with the reference.
+
+    Parameters
+    ----------
+    device : Device
+        A device that holds the program.
+    program : mubeta_gen.program.Program
+        The integer stages, such as a model's `program`.
+    stream : mubeta_gen.program.Stream
+        The input rows, such as the result of `mubeta.Model.samples`.
+    progress : callable, optional
+        Called with the rows done and their total.
+
+    Returns
+    -------
+    Verification
+        How many values were compared, and the first that differed.
+    """
     device.expect(program)
     stream = input_stream(program, stream)
     expected = _expectations(program, stream)
