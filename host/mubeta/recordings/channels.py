@@ -13,6 +13,14 @@ _PREFIX = re.compile(r"^(?:eeg|raw)[\s:._-]+(?=[a-z])", re.IGNORECASE)
 _SUFFIX = re.compile(r"[\s:_-]+(?:ref|le|ar|avg|car)$", re.IGNORECASE)
 _REFERENCE = re.compile(r"\s*[-:]\s*(?:a1|a2|m1|m2|a1\+?a2|m1\+?m2)$", re.IGNORECASE)
 _SITE = re.compile(r"(fp|af|fc|ft|cp|tp|po|[fctpoiamn])(z|\d{1,2})", re.IGNORECASE)
+_ELECTRODE = re.compile(r"(fp|af|f[ct]?|cp?|tp?|po?|o|i)(z|10|[1-9])h?([-:]\w+)?")
+# The other types of channel that BIDS and XDF name.
+_OTHER_KINDS = re.compile(
+    r"audio|eyegaze|gaze|pupil|sysclock|ref|gnd|ground|ecog|seeg|dbs|meg.*|nirs.*|adc|dac|mocap"
+    r"|(position|orientation|quality|bio).*|aux.*|accel.*|gyro.*",
+    re.IGNORECASE,
+)
+_OTHER_UNITS = re.compile(r"\W?(?:deg)?[CFK]|.{0,2}S|ARU|%|m?g|bpm|Hz|[kM]?[oO]hms?|mmHg|m/s.*")
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _MARKER = re.compile(
     r"(status|trig(ger)?s?|stim(ulus|uli|ulation)?s?|mark(er)?s?|events?|annotations?|cues?|elements)"
@@ -46,6 +54,34 @@ def is_eeg(name: str) -> bool:
 
 def is_marker(name: str) -> bool:
     return bool(_MARKER.fullmatch(name.strip()))
+
+
+def is_eeg_kind(kind: str) -> bool:
+    """Whether a type that a file gives a channel allows it to be EEG. An unknown type does."""
+    return not (_NOT_EEG.match(kind) or is_marker(kind) or _OTHER_KINDS.fullmatch(kind))
+
+
+def is_electrode(name: str) -> bool:
+    """Whether a name is certainly a position of the 10-10 system."""
+    return bool(_ELECTRODE.fullmatch(_spelling(name)))
+
+
+def other_quantities(
+    names: Sequence[str], sizes: Sequence[float | None], units: Sequence[str]
+) -> list[int]:
+    """The channels whose unit shows that they are not EEG. `sizes` is None for all but voltages.
+
+    A unit that is only misspelt must not hide the EEG. So an unknown one does not count against a
+    channel with an electrode's name, nor if most channels have it.
+    """
+    usual = [unit for unit, count in Counter(units).items() if count > len(units) / 2]
+    known = any(size and is_electrode(name) for name, size in zip(names, sizes, strict=True))
+    return [
+        row
+        for row, (name, size, unit) in enumerate(zip(names, sizes, units, strict=True))
+        if unit and not size and any(sizes)
+        if _OTHER_UNITS.fullmatch(unit) or not (is_electrode(name) or (unit in usual and not known))
+    ]
 
 
 def is_site(name: str) -> bool:

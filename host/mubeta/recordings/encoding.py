@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -11,6 +12,7 @@ from mubeta_gen.files import PathLike
 
 _log = logging.getLogger(__name__)
 
+_PROBE_BYTES, _CONTROL = 4096, re.compile("[\0-\x08]")
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -33,6 +35,21 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def is_binary(path: Path) -> bool:
+    """Whether a file has bytes that no text has. A binary file may begin with a header of text."""
+    with path.open("rb") as file:
+        start = file.read(_PROBE_BYTES)
+        if encoding := marked_encoding(start):
+            return len(_CONTROL.findall(start.decode(encoding, "replace").rstrip("\0"))) > 2
+        # Text whose writer crashed may end in zeros, and may have a run of them inside.
+        probes = [start.rstrip(b"\0") or start]
+        for place in path.stat().st_size // 2, path.stat().st_size - _PROBE_BYTES:
+            file.seek(max(0, place))
+            probes.append(file.read(_PROBE_BYTES).replace(b"\0", b""))
+    counts = [len(_CONTROL.findall(probe.decode("latin-1"))) for probe in probes]
+    return counts[0] > 2 or max(counts) > 20
+
+
 def find_encoding(
     blocks: Iterator[bytes], name: str, stated: str | None = None, flag: str | None = None
 ) -> str:
@@ -47,6 +64,8 @@ def find_encoding(
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     invalid = accented = 0
     for block in chain([first], blocks, [b""]):
+        if block.isascii() and not decoder.getstate()[0]:
+            continue
         text = decoder.decode(block, final=not block)
         invalid += text.count("\ufffd")
         accented += len(text) - len(text.encode("ascii", "ignore"))

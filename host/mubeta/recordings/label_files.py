@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mubeta.recordings.event_times import EventTimes, Unit, place_events
 from mubeta.recordings.formats.containers import CONTAINERS, load_variables
 from mubeta.recordings.formats.stored_events import find_labels
 from mubeta.recordings.formats.text.table import TextTable
@@ -19,21 +20,23 @@ from mubeta.recordings.recording import Event
 from mubeta.recordings.source import Request, Source
 from mubeta_gen.program import FloatArray
 
-_ONSETS = r"onset.*", r"(start|event|cue)?_?time(stamp)?.*|start|seconds?"
-_SAMPLES = (r"(onset_?)?samples?(_?(index|number))?|latency|pos(ition)?|frame",)
+# The columns of times, best first: their unit, and whether their name leaves no doubt of it.
+_TIMES = {
+    r"onset(?!_?sample).*": (Unit.SECONDS, True),
+    r"(start|event|cue|marker|latency)?_?(time(stamp)?)?[\W_]*(ms|s|sec|seconds?)\W*": (
+        Unit.SECONDS,
+        True,
+    ),
+    r"(start|event|cue|marker)?_?time(stamp)?.*|start": (Unit.SECONDS, False),
+    r"(onset_?)?samples?(_?(index|number))?|frame": (Unit.SAMPLES, True),
+    r"latency|pos(ition)?": (Unit.SAMPLES, False),
+}
 _LABELS = (
     "trial_?type",
     "label|class|condition",
     "description|(event|marker)s?(_?(type|name))?|type",
 )
-_CODES = ("value|code|(event_?)?id|trigger|stim(ulus)?",)
-
-
-def events_table_beside(path: Path) -> Path | None:
-    """The table that BIDS keeps beside `NAME_eeg.edf`, as `NAME_events.tsv`."""
-    stem = re.sub(r"_eeg$", "", path.stem)
-    tables = (path.with_name(f"{stem}_events{suffix}") for suffix in (".tsv", ".csv"))
-    return next((table for table in tables if table.is_file()), None)
+_CODES = ("(marker_?)?value|code|(event_?)?id|trigger|stim(ulus)?",)
 
 
 def apply_label_file(source: Source, path: Path, request: Request) -> list[Event]:
@@ -47,17 +50,11 @@ def apply_label_file(source: Source, path: Path, request: Request) -> list[Event
     table = TextTable(path, request, numeric=False)
     if table.width == 1 or (table.header is None and len(table.sample) == 1):
         cells = [cell for _, row in table.rows() for cell in row[: table.width]]
-        headed = re.fullmatch("|".join([*_LABELS, "labels|y"]), cells[0].strip(), re.IGNORECASE)
+        headed = re.fullmatch("|".join([*_LABELS, "labels|y"]), "".join(cells[:1]).strip(), re.I)
         return apply_labels(source, np.array(cells[bool(headed) :]), request)
     if own := sum(not is_housekeeping(event.label) for event in source.events):
         request.note(f"its events replace the recording's own {own}.")
-    events = _table_events(table, source, request)
-    if sum(0 <= event.sample < source.samples for event in events) < min(2, len(events)):
-        raise request.refusal(
-            f"its events lie outside the recording's {source.samples / source.rate:.1f} s. Name "
-            "its column of times for their unit: onset (seconds), onset_ms or sample."
-        )
-    return events
+    return _table_events(table, source, request)
 
 
 def apply_labels(source: Source, values: NDArray[Any], request: Request) -> list[Event]:
@@ -101,24 +98,20 @@ def _table_events(table: TextTable, source: Source, request: Request) -> list[Ev
         places = (i for p in patterns for i, name in enumerate(header) if re.fullmatch(p, name))
         return next((i for i in places if any(as_label(r[i]) != UNLABELLED for _, r in rows)), None)
 
-    sample, code = column(*_SAMPLES), column(*_CODES)
-    onset, label = column(*_ONSETS), column(*_LABELS, *_CODES)
-    when = sample if onset is None else onset
-    if when is None or label is None:
+    code, label, length = column(*_CODES), column(*_LABELS, *_CODES), column(r"duration.*")
+    places = dict.fromkeys(p for pattern in _TIMES if (p := column(pattern)) is not None)
+    if not places or label is None:
         raise request.refusal(
             "an events table needs a column named onset (seconds) or sample, and one named "
             f"trial_type or label. It has {listed(header)}."
         )
-    times = table.numbers(rows, when)
-    if when != sample:
-        samples = _onset_samples(times, header[when], source, request)
-    else:
-        first = 1 if header[when] == "latency" else 0  # EEGLAB counts from 1.
-        samples = np.nan_to_num(times - first, nan=-1).round().astype(int).tolist()
-    length = column(r"duration.*")
+    numeric = [place for place in places if place in table.numeric] or list(places)[:1]
+    times = [_event_times(header[place], table.numbers(rows, place)) for place in numeric]
+    samples, unit = place_events(times, source, request)
     durations: FloatArray = np.zeros(len(rows))
     if length is not None:
-        durations = np.nan_to_num(table.numbers(rows, length)) * _seconds_in(header[length])
+        durations = np.nan_to_num(table.numbers(rows, length), posinf=0, neginf=0).clip(0, 1e9)
+        durations *= _duration_unit(header[length], durations, unit, source).seconds(source.rate)
     return [
         Event(at, as_label(row[label]), float(lasts), "" if code is None else as_label(row[code]))
         for at, lasts, (_, row) in zip(samples, durations, rows, strict=True)
@@ -134,23 +127,19 @@ def _guess_header(table: TextTable) -> list[str]:
     return []
 
 
-def _seconds_in(name: str) -> float:
-    return 1e-3 if re.search(r"[\W_]ms\b", name) else 1.0
+def _in_milliseconds(name: str) -> bool:
+    return bool(re.search(r"(^|[\W_])ms\b", name))
 
 
-def _onset_samples(times: FloatArray, name: str, source: Source, request: Request) -> list[int]:
-    """An onset counts from the first sample and a time is on the recording's own clock, unless
-    more events fit the other way."""
-    seconds = times * _seconds_in(name)
-    if source.times is None:
-        return source.samples_at(seconds)
-    start = source.times[0]
-    relative, absolute = source.samples_at(seconds + start), source.samples_at(seconds)
-    if name.startswith("onset"):
-        return min(relative, absolute, key=lambda samples: samples.count(-1))
-    if abs(start) * source.rate > 1 and relative.count(-1) == absolute.count(-1) < len(times):
-        request.note(
-            f"its times are read on the recording's clock, which starts at {start:g} s. Name the "
-            "column onset to count from the first sample."
-        )
-    return min(absolute, relative, key=lambda samples: samples.count(-1))
+def _event_times(name: str, values: FloatArray) -> EventTimes:
+    unit, certain = next(kind for pattern, kind in _TIMES.items() if re.fullmatch(pattern, name))
+    unit = Unit.MILLISECONDS if _in_milliseconds(name) else unit
+    first = int(name == "latency")  # EEGLAB counts from 1.
+    return EventTimes(name, values, unit, certain, first, name.startswith(("onset", "latency")))
+
+
+def _duration_unit(name: str, durations: FloatArray, onsets: Unit, source: Source) -> Unit:
+    """Seconds, unless the events would then last longer than the recording, all together."""
+    if _in_milliseconds(name):
+        return Unit.MILLISECONDS
+    return onsets if durations.sum() > 5 * source.samples / source.rate else Unit.SECONDS

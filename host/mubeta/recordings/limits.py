@@ -4,6 +4,8 @@ from mubeta_gen.errors import InputError
 
 MAX_CHANNELS = 1024
 MIN_RATE, MAX_RATE = 1, 50_000
+# Below this rate, not even the mu rhythm can be seen.
+SLOWEST_EEG_RATE = 25
 MAX_VALUES = 2**29
 MAX_UNPACKED_BYTES = 2**31
 

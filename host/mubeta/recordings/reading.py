@@ -1,7 +1,6 @@
 """The ways in: a file, or something that Python already holds."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,27 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mubeta.recordings.assembly import assemble
+from mubeta.recordings.companions import apply_channels_table, companion
 from mubeta.recordings.cues import as_one_class
+from mubeta.recordings.failures import reading_of
 from mubeta.recordings.formats.arrays import array_source, trigger_row_events
-from mubeta.recordings.formats.containers import CONTAINERS
-from mubeta.recordings.formats.mne_files import MNE_READERS
+from mubeta.recordings.formats.detection import FOLDER_FORMATS, opened
 from mubeta.recordings.formats.mne_objects import epochs_source, raw_source
-from mubeta.recordings.formats.text.reader import read_table
-from mubeta.recordings.formats.variables import read_variables
-from mubeta.recordings.formats.xdf import read_xdf
-from mubeta.recordings.label_files import apply_label_file, apply_labels, events_table_beside
+from mubeta.recordings.label_files import apply_label_file, apply_labels
 from mubeta.recordings.labels import is_housekeeping
 from mubeta.recordings.recording import Recording
-from mubeta.recordings.source import Request, Source
-from mubeta_gen.errors import InputError
+from mubeta.recordings.source import Request
 from mubeta_gen.files import PathLike
-
-_READERS: dict[str, Callable[[Path, Request], Source]] = {
-    **MNE_READERS,
-    **dict.fromkeys(CONTAINERS, read_variables),
-    ".xdf": read_xdf,
-}
-_HEADER_OF = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
 def read_recording(
@@ -44,17 +33,17 @@ def read_recording(
     """
     path = Path(path)
     request = Request(path.name or str(path), **options)
-    with _opening(path):
-        header = path.with_suffix(_HEADER_OF.get(path.suffix.lower(), path.suffix))
-        path = header if header.is_file() else path
-        suffix = ".fif" if path.name.lower().endswith(".fif.gz") else path.suffix.lower()
-        source = _READERS.get(suffix, read_table)(path, request)
-        if labels is None and (labels := events_table_beside(path)):
+    with reading_of(path, FOLDER_FORMATS), opened(path, request) as source:
+        if table := companion(path, "channels"):
+            request.note(f"its channels' types and status are read from {table.name}.")
+            with reading_of(table):
+                apply_channels_table(source, table, Request(table.name, encoding=request.encoding))
+        if labels is None and (labels := companion(path, "events")):
             request.note(f"its events are read from {labels.name}.")
         if labels is not None:
             table = Path(labels)
             about = Request(table.name, encoding=request.encoding, decimal=request.decimal)
-            with _opening(table):
+            with reading_of(table):
                 source.events = apply_label_file(source, table, about)
         recording = replace(assemble(source, request), folder=path.absolute().parent.name)
     if label is None:
@@ -106,27 +95,3 @@ def _numbers(data: ArrayLike, request: Request) -> np.ndarray:
     if request.rate is None:
         raise request.refusal("give its sampling rate in Hz, as `rate`.")
     return array
-
-
-@contextmanager
-def _opening(path: Path) -> Iterator[None]:
-    """Refuses what is not a file, and names the file when a library fails on its contents."""
-    try:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name the files in it, as in {path / '*.edf'}.")
-        if not path.is_file():
-            problem = "is not a regular file" if path.exists() else "does not exist"
-            raise InputError(f"{path} {problem}. Check the path.")
-        if not path.stat().st_size:
-            raise InputError(f"{path} is empty. Copy or export it again.")
-        yield
-    except InputError:
-        raise
-    except MemoryError as error:
-        raise InputError(f"{path} does not fit in memory. Choose fewer --channels.") from error
-    # The format libraries raise every kind of exception on damaged files, even bare ones.
-    except Exception as error:
-        cause = " ".join(str(error).split())[:300].rstrip(".") or type(error).__name__
-        raise InputError(
-            f"Cannot read {path}: {cause}. Check that it is whole, and of the format its name says."
-        ) from error

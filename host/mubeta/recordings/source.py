@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mubeta.recordings.limits import check_rate
+from mubeta.recordings.limits import MIN_RATE, SLOWEST_EEG_RATE, check_rate
 from mubeta.recordings.recording import Event
 from mubeta_gen.errors import InputError
 
@@ -47,15 +47,31 @@ class Request:
     def note(self, message: str) -> None:
         _log.warning("%s: %s", self.name, message)
 
+    def quietly(self) -> "Request":
+        """The same request, for a trial reading that must give no notices."""
+        return _QuietRequest(**vars(self))
+
     def refusal(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
 
-    def settle_rate(self, stated: float | None, measured: float | None = None) -> float:
-        """The user's rate, or else the file's, or that of its time stamps, or the model's."""
+    def settle_rate(
+        self, stated: float | None, measured: float | None = None, why_slow: str = ""
+    ) -> float:
+        """The user's rate, or else the file's, or that of its time stamps, or the model's.
+
+        `why_slow` explains how this kind of file comes to have too low a rate.
+        """
         own = measured if stated is None else stated
         rate = next((r for r in (self.rate, own, self.default_rate) if r is not None), None)
         if rate is None:
             raise self.refusal("the sampling rate is not stated. Give it in Hz with --rate.")
+        slowest = min(rate, own or rate) if why_slow else rate
+        if 0 < slowest < SLOWEST_EEG_RATE:
+            problem = f"{slowest:.3g} Hz is too slow for EEG, whose rhythms need 100 Hz or more. "
+            problem += why_slow or "Record it faster; or, if that is not its rate, give --rate."
+            if rate < MIN_RATE:
+                raise self.refusal(problem)
+            self.note(problem)
         check_rate(rate, self.name)
         if own is None and self.rate is None:
             self.note(f"no rate is stated, so the model's {rate:g} Hz is assumed; see --rate.")
@@ -65,9 +81,14 @@ class Request:
             self.note(
                 f"it states {rate:g} Hz, but its time stamps give {measured:g} Hz; see --rate."
             )
-        elif stated is None and self.rate is None and rate != round(rate):
+        elif stated is None and self.rate is None and round(rate) != rate >= SLOWEST_EEG_RATE:
             self.note(f"its time stamps give an unusual rate, {rate:g} Hz; see --rate.")
         return float(rate)
+
+
+class _QuietRequest(Request):
+    def note(self, message: str) -> None:
+        pass
 
 
 @dataclass

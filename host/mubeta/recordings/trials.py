@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mubeta.recordings.cues import choose_cues
+from mubeta.recordings.limits import SLOWEST_EEG_RATE
 from mubeta.recordings.messages import counted, listed, tallied
 from mubeta.recordings.recording import Event, Recording
 from mubeta_gen.errors import InputError
@@ -71,6 +72,12 @@ class Trials:
 
     def require_trainable(self, fewest: int = 3) -> None:
         """Refuse trials that nothing can be learnt from."""
+        slowest = min(self.recordings, key=lambda recording: recording.rate)
+        if slowest.rate < SLOWEST_EEG_RATE:
+            raise InputError(
+                f"{slowest.name}: {slowest.rate:.3g} Hz is too slow for EEG, whose rhythms need "
+                "100 Hz or more. Record it faster; or, if that is not its rate, give --rate."
+            )
         if len(self.classes) < 2:
             raise InputError(
                 f"There is only one class, {listed(self.classes)}, and training needs two or more. "

@@ -9,9 +9,9 @@ from mubeta.recordings.channels import is_marker
 from mubeta.recordings.formats.containers import Array
 from mubeta.recordings.labels import UNLABELLED
 from mubeta.recordings.limits import check_channels
-from mubeta.recordings.markers import marker_events
 from mubeta.recordings.recording import Event
 from mubeta.recordings.source import Request, Signal, Source, placeholders
+from mubeta.recordings.triggers import trigger_events
 
 _AXES = {"t": "trials", "c": "channels", "s": "samples"}
 
@@ -55,7 +55,9 @@ def trigger_row_events(source: Source, request: Request) -> list[Event]:
     given = request.channel_names or ()
     names = given if len(given) == len(source.names) else source.names
     rows = [row for row, name in enumerate(names) if is_marker(name)]
-    return marker_events(source.load(rows[:1])[0], source.rate) if rows and source.samples else []
+    if not (rows and source.samples):
+        return []
+    return trigger_events(names[rows[0]], source.load(rows[:1])[0], source.rate, request)
 
 
 def find_axes(

@@ -8,21 +8,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mubeta.recordings.channels import is_site
+from mubeta.recordings.channels import is_electrode, is_site, other_quantities
 from mubeta.recordings.formats.edf import EdfHeader
 from mubeta.recordings.formats.matlab import check_mat, is_hdf5
 from mubeta.recordings.formats.mne_objects import epochs_source, raw_source
-from mubeta.recordings.labels import UNLABELLED, as_label
+from mubeta.recordings.labels import as_label
 from mubeta.recordings.limits import check_unpacked
 from mubeta.recordings.recording import Event
 from mubeta.recordings.source import Request, Source
 from mubeta.recordings.units import microvolts_in
+from mubeta_gen.errors import InputError, MissingToolError
 from mubeta_gen.extras import import_extra
 
 _TELLING_WARNINGS = re.compile(
     "Omitted|Scaling factor|Physical range|Invalid tag|multiple events|record length|not found"
 )
-_GDF_CUES, _GDF_UNKNOWN_CUE = ("769", "770", "771", "772"), "783"
 _MICROVOLT = 1e-6
 
 
@@ -58,11 +58,14 @@ def _read_edf(path: Path, request: Request) -> Source:
     if header.discontinuous:
         # MNE places annotations as if the records followed on from each other.
         raw.set_annotations(None)
-    source = raw_source(raw, request, raw._raw_extras[0]["units"])
+    # MNE converts only the units that it knows, and does not say which those were.
+    specimen = mne.io.read_raw_edf(header.specimen(), preload=True, verbose="error")
+    source = raw_source(raw, request, specimen.get_data()[:, 0])
     source.units = [microvolts_in(unit) for unit in header.signal_units]
-    source.not_eeg = [*source.not_eeg, *header.other_quantities()]
+    others = other_quantities(source.names, source.units, header.signal_units)
+    source.not_eeg = [*source.not_eeg, *others]
     if header.discontinuous:
-        source.times, source.gaps = header.sample_times(path, source.samples)
+        source.times, source.gaps = header.sample_times(path, source.samples, request)
         notes = mne.read_annotations(path, encoding="latin1")
         placed = zip(source.samples_at(notes.onset), notes.description, notes.duration, strict=True)
         source.events += [Event(at, as_label(text), float(lasts)) for at, text, lasts in placed]
@@ -77,29 +80,14 @@ def _decoded(label: str, request: Request) -> str:
         return label
 
 
-def _read_gdf(path: Path, request: Request) -> Source:
-    import mne
-
-    raw = _open(mne.io.read_raw_gdf, path, request)
-    volts = raw._raw_extras[0]["units"]
-    source = raw_source(raw, request, volts)
-    # MNE leaves a unit that it does not know, such as µV in a GDF 1 file, unscaled.
-    source.units = [None if size == 1 else round(size / _MICROVOLT) for size in volts]
-    source.class_names = _GDF_CUES
-    for index, event in enumerate(source.events):
-        if event.label in (*_GDF_CUES, _GDF_UNKNOWN_CUE):
-            # Their duration is that of the arrow on the screen, not of the imagery.
-            label = event.label if event.label in _GDF_CUES else UNLABELLED
-            source.events[index] = Event(event.sample, label)
-    return _with_own_names(source)
-
-
 def _read_brainvision(path: Path, request: Request) -> Source:
     import mne
 
     raw = _open(mne.io.read_raw_brainvision, path, request)
     source = raw_source(raw, request, [channel["range"] for channel in raw.info["chs"]])
-    if raw._raw_extras[0]["offsets"] is None:
+    header = path.read_bytes().decode("latin-1")
+    _settle_brainvision_units(source, raw, header)
+    if not re.search(r"^DataFormat *= *ASCII", header, re.MULTILINE | re.IGNORECASE):
         frame = len(raw.ch_names) * (2 if raw.orig_format == "short" else 4)
         if Path(raw.filenames[0]).stat().st_size % frame:
             request.note("its data file is truncated; the incomplete last sample is left out.")
@@ -107,6 +95,20 @@ def _read_brainvision(path: Path, request: Request) -> Source:
         if text := re.fullmatch(r"(?:Stimulus|Comment)/(?!S *\d+$)(.+)", event.label):
             source.events[index] = replace(event, label=text[1], code=event.label)
     return _with_own_names(source)
+
+
+def _settle_brainvision_units(source: Source, raw: Any, header: str) -> None:
+    """MNE calls a channel "misc" if it does not know its unit, even one that is only misspelt."""
+    stated = dict(re.findall(r"^Ch(\d+)=[^,\n]*,[^,\n]*,[^,\n]*,([^,\r\n]*)", header, re.MULTILINE))
+    units = [stated.get(str(row + 1), "").strip() or "uV" for row in range(len(source.names))]
+    source.units = [microvolts_in(unit) for unit in units]
+    kinds = raw.get_channel_types()
+    source.not_eeg = [row for row, kind in enumerate(kinds) if kind not in ("eeg", "misc")]
+    source.not_eeg += other_quantities(source.names, source.units, units)
+    # It also does so with a channel that has no position, where the others have one.
+    unplaced = [row for row, kind in enumerate(kinds) if kind == "misc" and source.units[row]]
+    if "eeg" in kinds:
+        source.not_eeg += [row for row in unplaced if not is_electrode(source.names[row])]
 
 
 def _read_eeglab(path: Path, request: Request) -> Source:
@@ -141,11 +143,37 @@ def _read_fif(path: Path, request: Request) -> Source:
     return raw_source(raw, request)
 
 
+def read_with_mne(path: Path, request: Request) -> Source | None:
+    """A file of any other format in MNE's table of readers, or None if it is of none."""
+    import mne
+
+    reader = mne.io.read_raw
+    if path.suffix == ".cnt":
+        # Two makers share this suffix, and MNE hides why a file failed if it has tried both.
+        with path.open("rb") as file:
+            from_ant = file.read(4) in (b"RIFF", b"RF64")
+        reader = mne.io.read_raw_ant if from_ant else mne.io.read_raw_cnt
+    try:
+        return _with_own_names(raw_source(_open(reader, path, request), request))
+    except InputError:
+        raise
+    except (ValueError, RuntimeError, ImportError) as error:
+        if str(error).startswith(("Unsupported file type", "Could not read file using any")):
+            return None
+        if needed := re.search(r"pip install (\S+)", str(error)):
+            raise MissingToolError(
+                f"{request.name}: MNE needs another package to read this format. Install it with: "
+                f"pip install {needed[1]}"
+            ) from error
+        raise
+
+
 MNE_READERS = {
     ".edf": _read_edf,
     ".bdf": _read_edf,
-    ".gdf": _read_gdf,
     ".vhdr": _read_brainvision,
+    ".ahdr": _read_brainvision,
     ".set": _read_eeglab,
     ".fif": _read_fif,
+    ".fif.gz": _read_fif,
 }

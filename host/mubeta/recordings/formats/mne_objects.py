@@ -10,10 +10,9 @@ import numpy as np
 from mubeta.recordings.channels import is_marker, match_channels
 from mubeta.recordings.formats.arrays import array_source
 from mubeta.recordings.labels import as_label
-from mubeta.recordings.markers import marker_events
-from mubeta.recordings.messages import listed
 from mubeta.recordings.recording import Event
 from mubeta.recordings.source import Request, Signal, Source
+from mubeta.recordings.triggers import first_with_events, trigger_events
 
 _MICROVOLTS_A_VOLT = 1e6
 # Where MNE, EEGLAB, BrainVision and GDF say that separate stretches were joined.
@@ -89,12 +88,8 @@ def _trigger_events(raw: Any, rate: float, request: Request) -> list[Event]:
         values = np.nan_to_num(raw.get_data([row], verbose="error")[0])
         # A trigger that its file declares in microvolts comes out of MNE in volts.
         values *= _MICROVOLTS_A_VOLT if np.abs(values).max() < 0.1 else 1
-        codes = values.round().astype(np.int64)
         if names[row].lower() == "status":
-            codes &= _TRIGGER_BITS
-            codes &= ~np.bitwise_and.reduce(codes & 0xFF00)
-        if codes.min() < codes.max():
-            found[names[row]] = marker_events(codes, rate)
-    if len(found) > 1:
-        request.note(f"events come from the first of {listed(found)}; see --markers.")
-    return next(iter(found.values()), [])
+            codes = values.round().astype(np.int64) & _TRIGGER_BITS
+            values = codes & ~np.bitwise_and.reduce(codes & 0xFF00)
+        found[names[row]] = trigger_events(names[row], values, rate, request)
+    return first_with_events(found, request)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mubeta.recordings.event_times import EventTimes, Unit, place_events
 from mubeta.recordings.formats.arrays import trigger_row_events
 from mubeta.recordings.formats.lookup import Variables, chosen, named, plain, texts_named
 from mubeta.recordings.labels import UNLABELLED, as_label
@@ -64,7 +65,12 @@ def add_events(
     elif labels is not None and len(labels) == source.samples:
         source.events = label_events(labels, source.rate, request)
     elif (events := _mne_events(variables)) is not None:
-        source.events = [Event(int(sample), as_label(code)) for sample, _, code in events]
+        times = EventTimes("events", events[:, 0].astype(float), Unit.SAMPLES, certain=False)
+        # Whole numbers are MNE's samples, even if few of them fit.
+        whole = (times.values % 1 == 0).all()
+        samples = times.values if whole else place_events([times], source, request)[0]
+        pairs = zip(samples, events[:, 2], strict=True)
+        source.events = [Event(int(sample), as_label(code)) for sample, code in pairs]
     elif labels is not None:
         _add_bnci(source, labels, variables, request)
     else:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mubeta.recordings.formats.arrays import array_source, find_axes
 from mubeta.recordings.formats.containers import Array, load_variables
+from mubeta.recordings.formats.fieldtrip import fieldtrip_source, fieldtrip_struct
 from mubeta.recordings.formats.lookup import (
     Variables,
     chosen,
@@ -25,12 +26,16 @@ from mubeta.recordings.units import microvolts_in
 _SIGNALS = "x|data|eeg|eegdata|samples|signals?|cnt|epochs|trials?"
 _RATES = "sfreq|fs|s?rate|sr|fsample|freq|sampl(e|ing)(rate|freq(uency)?)"
 _NAMES = "(ch|chan|channel|electrode)(names?|labels?|s)|chan|clab"
+# FieldTrip's structs about electrodes and settings have labels of their own.
+_ABOUT_THE_SET_UP = {"elec", "grad", "previous"}
 
 
 def read_variables(path: Path, request: Request) -> Source:
     variables = load_variables(path, request)
     if {"EEG.srate", "EEG.nbchan", "EEG.xmin"} <= variables.keys():
         return MNE_READERS[".set"](path, request)
+    if (struct := fieldtrip_struct(variables, request)) is not None and not request.axes:
+        return fieldtrip_source(variables, struct, request)
     key = _choose_signal(variables, request)
     signal, others = variables[key], _companions(variables, key, request)
     names = texts_named(others, _NAMES)
@@ -52,8 +57,10 @@ def read_variables(path: Path, request: Request) -> Source:
         names = []
     rate, start = number_named(others, _RATES), _trial_start(others)
     source = array_source(signal, request, rate=rate, names=names, axes=axes, start=start)
-    if unit := microvolts_in("".join(texts_named(others, "units?")[:1])):
-        source.units = [unit] * len(source.names)
+    units = [microvolts_in(unit) for unit in texts_named(others, "(chan)?units?")]
+    source.units = (
+        units if len(units) == len(source.names) else units[:1] * len(source.names) or None
+    )
     if berlin:
         add_competition(source, others, request)
     else:
@@ -91,7 +98,8 @@ def _companions(variables: Variables, key: str, request: Request) -> dict[str, A
         holder = name.rpartition(".")[0]
         other_run = holder != struct and f"{holder}.{field}" in variables
         other_part = _part(key) and _part(name) not in ("", _part(key))
-        return name == request.markers or not (name == key or other_run or other_part)
+        unrelated = other_run or other_part or _ABOUT_THE_SET_UP & set(name.split(".")[:-1])
+        return name == request.markers or not (name == key or unrelated)
 
     names = sorted(filter(belongs, variables), key=lambda name: name.rpartition(".")[0] != struct)
     shape = variables[key].shape

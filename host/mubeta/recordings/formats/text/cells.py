@@ -3,10 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
 
 _MISSING = {"", "-", "?", "na", "n/a", "nan", "-nan", "null", "none"}
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"
-_PLAIN_NUMBER = re.compile(r" ?-?\d+(?:[.,]\d*)?")
+_PLAIN_NUMBER = re.compile(r" ?-?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
 _NUMBER = re.compile(r"[-+]?(?:(?:\d[\d.,]*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))")
 _GROUPED = {
@@ -32,7 +35,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_text(cell: str) -> bool:
-    return not (is_missing(cell) or is_number(cell))
+    return not (is_number(cell) or is_missing(cell))
 
 
 def to_number(cell: str, mark: str) -> float:
@@ -45,9 +48,18 @@ def to_number(cell: str, mark: str) -> float:
     return float(text.replace(",", "."))
 
 
+def number_or_nan(cell: str, mark: str) -> float:
+    try:
+        return float(cell) if mark == "." else to_number(cell, mark)
+    except ValueError:
+        with suppress(ValueError):
+            return to_number(cell, mark)
+    return float("nan")
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark that the first unmistakable number uses. 1,234 and 1.234 could be either."""
-    for text in map(_bare, filter(is_number, cells)):
+    for text in (_bare(cell) for cell in cells if ("." in cell or "," in cell) and is_number(cell)):
         grouped = [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)]
         marks = re.findall("[.,]", text)
         if len(marks) > 1:
@@ -62,7 +74,26 @@ def seconds_past_the_hour(cell: str) -> float:
     if not (found := _MINUTES_AND_SECONDS.search(cell)):
         return float("nan")
     minutes, seconds = filter(None, found.groups())
-    return 60 * int(minutes) + float(re.sub("[,:]", ".", seconds))
+    return 60 * float(minutes) + float(re.sub("[,:]", ".", seconds))
+
+
+def times_of_day(cells: np.ndarray) -> np.ndarray:
+    """`seconds_past_the_hour` of many cells: all at once, if only their digits differ."""
+    found, text = _MINUTES_AND_SECONDS.search(cells[0]), "\n".join(cells) + "\n"
+    if found and text.isascii() and len(text) == len(cells) * (len(cells[0]) + 1):
+        digits = np.frombuffer(text.encode(), np.uint8).reshape(len(cells), -1) - ord("0")
+        shapes = np.maximum(digits, 9)
+        if (shapes == shapes[0]).all():
+            (start, stop), (second, end) = (
+                found.span(n) for n in (found.lastindex or 2) + np.r_[-1:1]
+            )
+            minutes = digits[:, start:stop] @ 10.0 ** np.arange(stop - start)[::-1]
+            places = [second, second + 1, *range(second + 3, min(end, second + 12))]
+            fraction = 10.0 ** (len(places) - 2)
+            return (
+                60 * minutes + digits[:, places] @ 10.0 ** np.arange(len(places))[::-1] / fraction
+            )
+    return np.array([seconds_past_the_hour(cell) for cell in cells])
 
 
 def _bare(cell: str) -> str:

@@ -1,4 +1,4 @@
-"""What each column of a table is: by its name, by a known layout, or by what it holds."""
+"""What each column of a table is: by its name, or by what it holds."""
 
 import math
 import re
@@ -50,26 +50,11 @@ _ROLES = {
 }
 _UNIT_IN_NAME = re.compile(r"(.+?)(?:\s*[(\[]\s*(.+?)\s*[)\]]|[_ /]([^\W\d_]+))")
 _NUMBERED_CHANNEL = re.compile(r"(eeg|exg|ch|chan|channel|electrode|e|[ ._-])*\d+", re.IGNORECASE)
-# BrainFlow's files have no header, but the place of the time stamp tells its boards apart.
-_BRAINFLOW_BOARDS = {
-    6: ("Muse", range(1, 5)),
-    10: ("board of 8 channels", range(1, 9)),
-    13: ("Ganglion", range(1, 5)),
-    17: ("Unicorn", range(8)),
-    22: ("Cyton", range(1, 9)),
-    30: ("Cyton with Daisy", range(1, 17)),
-}
-_UNICORN_COUNTER = 15
-_MUSE_SITES = "TP9", "AF7", "AF8", "TP10"
 _EARLIEST_UNIX_TIME = 1e9
 
 
-def find_columns(table: TextTable) -> list[Column]:
-    given = table.request.channel_names
-    if given and len(given) == table.width:
-        columns = [_by_name(name) for name in given]
-    else:
-        columns = _board_columns(table) or _general_columns(table)
+def complete_columns(table: TextTable, columns: list[Column]) -> list[Column]:
+    """The columns with the units of a row of units, and with the user's choice of markers."""
     for column, unit in zip(columns, table.units, strict=False):
         column.unit = unit.strip(" ()[]")
     if (chosen := table.request.markers) is not None:
@@ -86,7 +71,7 @@ def find_columns(table: TextTable) -> list[Column]:
     return columns
 
 
-def _by_name(name: str) -> Column:
+def column_named(name: str) -> Column:
     name, unit = unicodedata.normalize("NFKC", name), ""
     if (parts := _UNIT_IN_NAME.fullmatch(name)) and is_unit(parts[2] or parts[3]):
         name, unit = parts[1], parts[2] or parts[3]
@@ -98,9 +83,9 @@ def _by_name(name: str) -> Column:
     return Column(name, role, unit)
 
 
-def _general_columns(table: TextTable) -> list[Column]:
+def general_columns(table: TextTable) -> list[Column]:
     names = [name if is_text(name) else "" for name in table.header or [""] * table.width]
-    columns = [_by_name(name) if name else Column("", Role.EEG, named=False) for name in names]
+    columns = [column_named(name) if name else Column("", Role.EEG, named=False) for name in names]
     unsure = [
         place
         for place, column in enumerate(columns)
@@ -111,7 +96,7 @@ def _general_columns(table: TextTable) -> list[Column]:
     marked = any(column.role in (Role.MARKER, Role.LABEL) for column in columns)
     for place in reversed(unsure):
         last = all(column.role is not Role.EEG for column in columns[place + 1 :])
-        role = _by_content(table, place, last)
+        role = role_by_content(table, place, last)
         if role in (Role.MARKER, Role.LABEL) and (marked or _is_remark(table, place)):
             role = Role.OTHER
         columns[place].role = Role.OTHER if role is Role.EEG and sure > len(unsure) else role
@@ -124,7 +109,7 @@ def _name_and_report(table: TextTable, columns: list[Column], unsure: list[int])
     for place, column in enumerate(columns, 1):
         channels += column.role is Role.EEG
         guessed = place - 1 in unsure and column.role not in (Role.EEG, Role.OTHER)
-        guessed &= not (place == 1 and column.role is Role.COUNTER and _has_row_numbers(table))
+        guessed &= not (place == 1 and column.role is Role.COUNTER and table.has_row_numbers)
         column.name = column.name or (
             f"ch{channels}" if column.role is Role.EEG else f"column {place}"
         )
@@ -139,7 +124,7 @@ def _is_remark(table: TextTable, place: int) -> bool:
     return table.header is not None and len(cells) == 1 and is_text(cells.pop())
 
 
-def _by_content(table: TextTable, place: int, last: bool) -> Role:
+def role_by_content(table: TextTable, place: int, last: bool) -> Role:
     """`last` says that no EEG follows. Only there is a constant a marker, not a flat channel."""
     cells = [row[place] for row in table.spread]
     if place not in table.numeric:
@@ -148,7 +133,7 @@ def _by_content(table: TextTable, place: int, last: bool) -> Role:
         if (not last and all(map(is_missing, cells))) or np.mean(list(map(is_number, cells))) > 0.2:
             return Role.EEG
         return Role.MARKER if any(map(is_missing, cells)) else Role.LABEL
-    values = _numbers(table, table.sample, place)
+    values = table.numbers_among(table.sample, place)
     steps, whole = np.diff(values), bool(np.all(values == values.round()))
     if len(steps) < 8:
         return Role.EEG
@@ -159,63 +144,3 @@ def _by_content(table: TextTable, place: int, last: bool) -> Role:
         return Role.COUNTER
     rises = np.mean(steps >= 0) > 0.99 and values[-1] > values[0]
     return Role.CLOCK if rises or values.min() > _EARLIEST_UNIX_TIME else Role.EEG
-
-
-def _numbers(table: TextTable, rows: list[list[str]], place: int) -> np.ndarray:
-    return table.numbers([(0, row) for row in rows if is_number(row[place])], place)
-
-
-def _board_columns(table: TextTable) -> list[Column] | None:
-    """The files of the OpenBCI GUI and of BrainFlow: a counter, the EEG, sensors, then the time."""
-    from_gui = "openbci raw" in table.preamble.lower()
-    if table.header and table.named:
-        if not any(name.lower().startswith("exg channel") for name in table.header):
-            return None
-        columns = [_by_name(name) for name in table.header]
-        for column in columns:
-            if column.name.lower().startswith("exg channel"):
-                column.named, column.unit = False, "uV"
-            elif column.role is Role.EEG:
-                column.role = Role.OTHER
-        return columns
-    clocks = [place for place in range(table.width)[-3:] if _is_wall_clock(table, place)]
-    first = int(_has_row_numbers(table))
-    board, channels = _BRAINFLOW_BOARDS.get(clocks[0] - first if clocks else 0, ("", range(0)))
-    counter = first + (_UNICORN_COUNTER if board == "Unicorn" else 0)
-    if from_gui:
-        stated = re.search(r"number of channels\W*(\d+)", table.preamble, re.IGNORECASE)
-        # The oldest files do not say; three accelerometer columns follow their EEG.
-        count = int(stated[1]) if stated else len(channels) or min([*clocks, table.filled]) - 4
-        board, channels = "", range(1, min(count + 1, table.width))
-    elif board and clocks[0] in table.numeric and _is_counter(table, counter):
-        table.request.note(f"read as BrainFlow's layout for a {board}; see --channel-names.")
-    else:
-        return None
-    columns = [Column(f"column {place + 1}", Role.OTHER) for place in range(table.width)]
-    columns[first].role = Role.COUNTER
-    for number, place in enumerate(channels):
-        name = _MUSE_SITES[number] if board == "Muse" else f"EXG Channel {number}"
-        columns[first + place] = Column(name, Role.EEG, "uV", named=board == "Muse")
-    for place in clocks:
-        columns[place].role = Role.CLOCK
-    if clocks and clocks[0] + 1 in set(table.numeric) - set(clocks):
-        columns[clocks[0] + 1].role = Role.MARKER
-    return columns
-
-
-def _has_row_numbers(table: TextTable) -> bool:
-    """pandas and R begin each row with its number, under no name."""
-    return table.header is not None and not table.header[0]
-
-
-def _is_wall_clock(table: TextTable, place: int) -> bool:
-    if place in table.numeric:
-        return bool(np.median(_numbers(table, table.spread, place)) > _EARLIEST_UNIX_TIME)
-    return _by_content(table, place, last=True) is Role.CLOCK
-
-
-def _is_counter(table: TextTable, place: int) -> bool:
-    values = _numbers(table, table.sample, place)
-    return bool(
-        np.all(values == values.round()) and np.sum(np.diff(values) < 0) <= len(values) / 10
-    )

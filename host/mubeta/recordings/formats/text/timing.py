@@ -12,6 +12,8 @@ from mubeta.recordings.source import Request, Signal
 from mubeta.recordings.units import seconds_in
 
 _HOUR = 3600
+_LATEST_STAMP = 1e20
+_MOST_REPEATED = 0.05
 
 
 @dataclass
@@ -30,21 +32,28 @@ class Timing:
         return start + max(0, round(-self.times[start] * self.rate))
 
 
+def packet_periods(
+    clocks: Sequence[tuple[Column, Signal]], counters: Sequence[tuple[Column, Signal]]
+) -> Signal | None:
+    """The sample periods from each row to the next by the table's counter, and 0 for a repeat."""
+    counts = [values for _, values in counters] + [v for c, v in clocks if _counts_rows(c, v)]
+    if not (counts and (counter := PacketCounter.of(counts[0]))):
+        return None
+    periods = counter.periods(counts[0])
+    # A counter that often stands still has packets of varying length, not repeats.
+    return periods if np.mean(periods == 0) < _MOST_REPEATED else np.maximum(periods, 1)
+
+
 def find_timing(
     clocks: Sequence[tuple[Column, Signal]],
-    counters: Sequence[tuple[Column, Signal]],
+    periods: Signal | None,
     joins: Sequence[int],
     stated: float | None,
     request: Request,
+    why_slow: str = "",
 ) -> Timing:
-    counts, times = [values for _, values in counters], None
-    for column, values in clocks:
-        if _counts_rows(column, values):
-            counts.append(values)
-        elif times is None:
-            times = _seconds(column, values, request)
-    counter = PacketCounter.of(counts[0]) if counts else None
-    periods = np.maximum(1, counter.periods(counts[0])) if counter else None
+    stamps = (_seconds(c, values, request) for c, values in clocks if not _counts_rows(c, values))
+    times = next((found for found in stamps if found is not None), None)
     gaps = sorted({*joins, *([] if periods is None else 1 + np.flatnonzero(periods > 1))})
     if times is None:
         rate = request.settle_rate(stated)
@@ -52,8 +61,14 @@ def find_timing(
             return Timing(rate, gaps)
         return Timing(rate, gaps, np.r_[0, np.cumsum(periods)] / rate)
     clock = fit_clock(times, gaps, periods)
-    rate = request.settle_rate(stated, clock.rate)
-    return Timing(rate, clock.gaps, clock.times, list(clock.steps_back))
+    rate = request.settle_rate(stated, clock.rate, why_slow)
+    restarts = list(clock.steps_back)
+    if not (np.abs(clock.times[restarts] - clock.times[0]) < 3 / rate).all():
+        request.note(
+            f"its clock {clock.describe_steps_back()}. Cues from an events table that come later "
+            "are in doubt; those in its own columns are not."
+        )
+    return Timing(rate, clock.gaps, clock.times, restarts)
 
 
 def _counts_rows(column: Column, values: Signal) -> bool:
@@ -63,22 +78,27 @@ def _counts_rows(column: Column, values: Signal) -> bool:
 
 def _seconds(column: Column, values: Signal, request: Request) -> Signal | None:
     """A clock in seconds, or None if it is too coarse to use, as after a spreadsheet's rounding."""
-    known = np.flatnonzero(np.isfinite(values))
+    known = np.flatnonzero(np.abs(values) < _LATEST_STAMP)
     if len(known) < max(2, len(values) / 2):
         return None
     ticks = values[known]
     if column.unit == "time of day":
-        ticks = np.unwrap(ticks, period=_HOUR)
+        ticks = np.unwrap(ticks, period=_HOUR) if np.ptp(ticks) > _HOUR / 2 else ticks
     steps = np.diff(ticks)
     if np.mean(steps < 0) > 0.5:
         raise request.refusal(f"its {column.name!r} runs backwards. Sort the rows by time.")
     if np.sum(steps > 0) < min(4, len(steps)):
         return None
     unit = 1.0 if column.unit == "time of day" else seconds_in(column.unit)
-    if unit is None and 1e9 < ticks[0] < 1e10:
-        unit = 1.0  # Unix time
+    since_1970 = [
+        size for size in (1, 1e-3, 1e-6, 1e-9) if 1e9 < ticks[len(ticks) // 2] * size < 3e9
+    ]
+    if unit is None and since_1970:
+        unit = since_1970[0]
     elif unit is None:
         # Units lie a factor of 1000 apart, so only one puts the rate between 10 Hz and 10 kHz.
         period = np.median(steps[steps > 0]) * np.mean(steps > 0)
         unit = min(1.0, 1000.0 ** np.floor(np.log10(0.1001 / period) / 3))
-    return np.interp(np.arange(len(values)), known, ticks) * unit
+    if len(known) < len(values):
+        ticks = np.interp(np.arange(len(values)), known, ticks)
+    return ticks * unit
