@@ -62,7 +62,9 @@ def test_the_self_test_names_a_damaged_stage_and_another_runtime_is_refused(tmp_
     export(trained().model.program, tmp_path, format="platformio")
     assert json.loads((tmp_path / "library.json").read_text())["name"] == "mubeta_model"
     source = tmp_path / "src/mubeta_model_program.c"
-    source.write_text(source.read_text().replace(".sections = 2,", ".sections = 1,"))
+    source.write_text(
+        source.read_text().replace(".block = 16,\n    .sections", ".block = 15,\n    .sections")
+    )
     done = subprocess.run([example(tmp_path)], capture_output=True, text=True, input="")
     assert (done.returncode, done.stdout) == (1, "self-test failed at stage 1\n")
 

@@ -13,7 +13,7 @@ typedef struct {
     int32_t lowest_good;  /* the lowest count that is not railed */
     uint32_t good_range;  /* from there to the highest such count */
     uint32_t shift;       /* counts are shifted up by this, to a range of 29 bits */
-    uint32_t capacity;    /* samples that each channel's buffer holds */
+    uint32_t capacity;    /* of each channel's buffer: one sample more than a block needs */
     int32_t least, most;  /* the converter's range, to which counts are clipped */
     int32_t still;        /* a channel is flat once it has repeated a count so many times */
     int32_t hold;         /* blocks for which a railed or flat channel keeps its flag raised */

@@ -29,8 +29,8 @@ NEVER_INLINE uint64_t clipped_energy(const int32_t *tile, const int32_t *taps, s
 }
 
 /* The energy of all its outputs in a tile, or TOO_LARGE if any might need clipping. */
-NEVER_INLINE uint32_t usual_energy(const int32_t *tile, const int32_t *taps, size_t pairs,
-                                   uint8_t shift) {
+ALWAYS_INLINE uint32_t usual_energy(const int32_t *tile, const int32_t *taps, size_t pairs,
+                                    uint8_t shift) {
     int32_t sums[TILE_LANES] = {0};
     filter_tile(tile, taps, pairs, sums);
 #if MUBETA_DSP
@@ -53,6 +53,20 @@ NEVER_INLINE uint32_t usual_energy(const int32_t *tile, const int32_t *taps, siz
 #endif
 }
 
+/* Adds to the energy of each filter from `first` on, and returns the first that needs more care. */
+NEVER_INLINE size_t add_usual_energies(const mubeta_bank_group *group, const int32_t *tile,
+                                       size_t first, uint64_t *energies) {
+    for (; first < group->filter_count; first++) {
+        const uint32_t energy = usual_energy(tile, group->taps + first * group->pairs, group->pairs,
+                                             group->filters[first].shift);
+        if (UNLIKELY(energy == TOO_LARGE)) {
+            break;
+        }
+        energies[first] += energy;
+    }
+    return first;
+}
+
 /* Adds each filter's share to its feature's value for this hop. */
 static void run_group(const mubeta_filter_bank_config *bank, const mubeta_bank_group *group,
                       const int16_t *samples, int32_t *values, mubeta_io *io) {
@@ -69,13 +83,11 @@ static void run_group(const mubeta_filter_bank_config *bank, const mubeta_bank_g
         const size_t left = bank->hop - time;
         gather_tile(samples + time, group->places, pairs, tile);
         for (size_t i = 0; i < count; i++) {
-            const int32_t *const taps = group->taps + i * pairs;
-            const uint8_t shift = filters[i].shift;
-            const uint32_t usual =
-                left < TILE_LANES ? TOO_LARGE : usual_energy(tile, taps, pairs, shift);
-            energies[i] += UNLIKELY(usual == TOO_LARGE)
-                               ? clipped_energy(tile, taps, pairs, shift, left, &io->flags)
-                               : usual;
+            i = left < TILE_LANES ? i : add_usual_energies(group, tile, i, energies);
+            if (i < count) {
+                energies[i] += clipped_energy(tile, group->taps + i * pairs, pairs,
+                                              filters[i].shift, left, &io->flags);
+            }
         }
     }
     for (size_t i = 0; i < count; i++) {
@@ -110,9 +122,10 @@ static void close_hop(const mubeta_filter_bank_config *bank, const int16_t *samp
 /* Copies `count` samples of every channel, first to last. */
 static void move_samples(const mubeta_filter_bank_config *bank, int16_t *to, const int16_t *from,
                          size_t from_stride, size_t count) {
-    for (size_t channel = 0; channel < bank->channels; channel++) {
+    const size_t to_stride = bank->stride;
+    for (size_t channels = bank->channels, channel = 0; channel < channels; channel++) {
         for (size_t i = 0; i < count; i++) {
-            to[channel * bank->stride + i] = from[channel * from_stride + i];
+            to[channel * to_stride + i] = from[channel * from_stride + i];
         }
     }
 }

@@ -24,14 +24,13 @@ ALWAYS_INLINE void gather_pair(const int16_t *first, const int16_t *second, int3
     }
 }
 
-ALWAYS_INLINE const int32_t *add_pair(int32_t taps, const int32_t *tile, int32_t *sums) {
+ALWAYS_INLINE void add_pair(int32_t taps, const int32_t *tile, int32_t *sums) {
     UNROLLED
     for (size_t lane = 0; lane < TILE_LANES; lane += 2) {
-        const two_words samples = take_two_words(&tile);
+        const two_words samples = load_two_words(tile + lane);
         sums[lane] = smlad(taps, samples.first, sums[lane]);
         sums[lane + 1] = smlad(taps, samples.second, sums[lane + 1]);
     }
-    return tile;
 }
 
 #else
@@ -51,13 +50,13 @@ ALWAYS_INLINE void add_tap(int16_t tap, const int32_t *tile, int32_t *sums) {
     UNROLLED
     for (size_t lane = 0; lane < TILE_LANES; lane++) {
         sums[lane] += (int32_t)tap * tile[lane];
+        IN_THIS_ORDER(sums[lane]);
     }
 }
 
-ALWAYS_INLINE const int32_t *add_pair(int32_t taps, const int32_t *tile, int32_t *sums) {
+ALWAYS_INLINE void add_pair(int32_t taps, const int32_t *tile, int32_t *sums) {
     add_tap((int16_t)taps, tile, sums);
     add_tap((int16_t)(taps >> 16), tile + TILE_LANES, sums);
-    return tile + 2 * TILE_LANES;
 }
 
 #endif
@@ -77,8 +76,9 @@ ALWAYS_INLINE void filter_tile(const int32_t *tile, const int32_t *taps, size_t 
                                int32_t *sums) {
     const int32_t *const end = taps + pairs;
     do {
-        tile = add_pair(*taps++, tile, sums);
-        tile = add_pair(*taps++, tile, sums);
+        add_pair(*taps++, tile, sums);
+        add_pair(*taps++, tile + TILE_WORDS_A_PAIR, sums);
+        tile += 2 * TILE_WORDS_A_PAIR;
     } while (taps != end);
 }
 

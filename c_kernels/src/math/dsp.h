@@ -59,17 +59,27 @@ typedef struct {
     int32_t first, second;
 } two_words;
 
-/* Reads two words and moves on. Compilers seldom find the one instruction that does this. */
-ALWAYS_INLINE two_words take_two_words(const int32_t **words) {
+/* Compilers seldom find the one instruction that does this. */
+ALWAYS_INLINE two_words load_two_words(const int32_t *words) {
     two_words two;
 #if MUBETA_THUMB2
-    __asm__("ldrd %0, %1, [%2], #8" : "=r"(two.first), "=r"(two.second), "+r"(*words) : : "memory");
+    typedef int64_t __attribute__((may_alias, aligned(4))) both;
+    __asm__ volatile("ldrd %0, %1, %2"
+                     : "=r"(two.first), "=r"(two.second)
+                     : "m"(*(const both *)words));
 #else
-    two.first = *(*words)++;
-    two.second = *(*words)++;
+    two.first = words[0];
+    two.second = words[1];
 #endif
     return two;
 }
+
+/* Stops the compiler from loading ahead on a Cortex-M0, which has no registers to spare. */
+#if defined(__GNUC__) && defined(__ARM_ARCH_6M__)
+#define IN_THIS_ORDER(value) __asm__ volatile("" : "+r"(value) : : "memory")
+#else
+#define IN_THIS_ORDER(value) (void)0
+#endif
 
 #if MUBETA_DSP
 

@@ -55,10 +55,16 @@ ALWAYS_INLINE int32_t scaled_product(int32_t sample, int32_t tap) {
 ALWAYS_INLINE int32_t filter(int32_t sum, const int32_t *samples, const int32_t *taps,
                              const int32_t *end) {
     do {
-        const int32_t pair = *taps++;
-        sum += scaled_product(samples[0], (int16_t)pair);
-        sum += scaled_product(samples[1], pair >> 16);
-        samples += 2;
+        UNROLLED
+        for (size_t i = 0; i < 4; i++) {
+            const int32_t pair = taps[i];
+            sum += scaled_product(samples[2 * i], (int16_t)pair);
+            IN_THIS_ORDER(sum);
+            sum += scaled_product(samples[2 * i + 1], pair >> 16);
+            IN_THIS_ORDER(sum);
+        }
+        samples += 8;
+        taps += 4;
     } while (taps != end);
     return sum;
 }
@@ -126,8 +132,14 @@ static bool retire_samples(const mubeta_decimate_config *decimate, decimate_stat
         int32_t *to = channel + SAMPLES;
         const int32_t *const end = to + state->filled;
         flat |= stands_still(to + state->unchecked, end, decimate->still, channel + REPEATS);
-        for (const int32_t *from = end - kept; from != end;) {
-            *to++ = *from++;
+        /* Whole groups of eight are quicker to move, and the sample too many does no harm. */
+        for (const int32_t *from = end - kept; from < end; from += 8, to += 8) {
+            UNROLLED
+            for (size_t i = 0; i < 8; i += 2) {
+                const two_words two = load_two_words(from + i);
+                to[i] = two.first;
+                to[i + 1] = two.second;
+            }
         }
         channel += SAMPLES + decimate->capacity;
     }

@@ -11,7 +11,6 @@ from mubeta_gen.program import FloatArray, Port, Stage, require
 from mubeta_gen.program.signal.biquad import Biquads
 from mubeta_gen.program.signal.spatial import Spatial
 
-_DRIFT_CORNER_HZ = 0.5
 _ELLIPTIC_RIPPLE_DB, _ELLIPTIC_STOP_DB = 1, 50
 
 
@@ -22,8 +21,9 @@ class IirFilter:
     sos: FloatArray
 
     @classmethod
-    def drift_removal(cls, rate: float) -> Self:
-        return cls(signal.butter(1, min(_DRIFT_CORNER_HZ, rate / 4), "high", output="sos", fs=rate))
+    def high_pass(cls, corner: float, order: int, rate: float) -> Self:
+        """A Butterworth filter."""
+        return cls(signal.butter(order, corner, "high", output="sos", fs=rate))
 
     @classmethod
     def notch(cls, frequency: float, width: float, rate: float) -> Self:

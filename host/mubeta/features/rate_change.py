@@ -52,6 +52,12 @@ class RateChange:
     def stops(self, frequency: float) -> bool:
         return folded(frequency, self.rate) >= STOP_EDGE * self.new_rate
 
+    def has_halved(self, frequency: float) -> bool:
+        """Whether less than half the power at this frequency passes."""
+        taps = self.phases.T.ravel() / self.up
+        _, (gain,) = signal.freqz(taps, worN=[float(frequency)], fs=self.rate * self.up)
+        return bool(abs(gain) ** 2 < 0.5)
+
     @property
     def phases(self) -> FloatArray:
         """Up x taps, from the newest sample to the oldest. Each phase sums to 1."""

@@ -68,6 +68,13 @@ def block_stages(seed, block):
     ]
 
 
+def front_end_and_bank():
+    decimate = replace(random_decimate(4), block=12, lead=3)
+    band_pass, _, spatial, narrow, bank, *_ = block_stages(4, 12)
+    spatial = replace(spatial, weights=np.eye(3, dtype=np.int16) * 32767, names=("a", "b", "c"))
+    return [decimate, band_pass, spatial, replace(narrow, shift=11), bank]
+
+
 @given(SEEDS, st.booleans())
 def test_decimating_equals_its_reference(seed, in_range):
     stage = random_decimate(seed)
@@ -98,12 +105,15 @@ def test_blocks_give_the_bits_of_single_samples(seed, block):
 
 @pytest.mark.parametrize("flags", [(), ("-DMUBETA_DSP=1",), ("-DMUBETA_SHORT_MULTIPLY",)])
 def test_sanitizers_find_nothing(flags):
-    decimate = replace(random_decimate(4), block=8, lead=3)
-    band_pass, _, spatial, narrow, bank, *_ = block_stages(4, 8)
-    spatial = replace(spatial, weights=np.eye(3, dtype=np.int16) * 32767, names=("a", "b", "c"))
-    stages = [decimate, band_pass, spatial, replace(narrow, shift=9), bank]
-    rows = hostile_rows(decimate.source, 6000, bits=25)
+    stages = front_end_and_bank()
+    rows = hostile_rows(stages[0].source, 6000, bits=25)
     assert_clean_under_sanitizers(stages, rows, flags=flags)
+
+
+def test_the_split_products_of_small_cores_are_exact_for_any_coefficient():
+    _, extreme, *_ = block_stages(1, 4)
+    rows = np.concatenate([hostile_rows(extreme.source, 300, bits=bits) for bits in (4, 17, 32)])
+    assert_clean_under_sanitizers([extreme], rows, flags=["-DMUBETA_SHORT_MULTIPLY"])
 
 
 @given(st.integers(16, 300), st.integers(1, 4), st.integers(1, 8), SEEDS)

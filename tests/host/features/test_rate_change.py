@@ -72,3 +72,13 @@ def test_drift_is_removed_whatever_the_band(settings):
     stages = stages_at(250, load_recipe("wpd", filter=settings))
     drifted = np.minimum(np.arange(5000) * -40.0, 0).clip(-100_000)
     assert np.abs(response(stages, drifted)[-100:]).max() < 0.1
+
+
+@pytest.mark.parametrize("rate", [64, 160, 250])
+@pytest.mark.parametrize("top", [20, 30])
+def test_a_band_has_half_power_near_both_edges_with_or_without_its_own_low_pass(rate, top):
+    stages = stages_at(rate, load_recipe(filter={"band": [6, top]}))
+    assert len(stages[1].coefficients) == (1 if top == 30 and rate > 64 else 2)
+    assert gain_db(stages, 6) == pytest.approx(-3, abs=0.3)
+    assert abs(gain_db(stages, 13)) < 0.5
+    assert -5 < gain_db(stages, top) < -2.7

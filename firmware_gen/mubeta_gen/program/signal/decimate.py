@@ -78,7 +78,7 @@ class Decimate(ChannelwiseStage):
 
     @property
     def _capacity(self) -> int:
-        return self._taps + (self.block * self.down - 1) // self.up
+        return self._taps + (self.block * self.down - 1) // self.up + 1
 
     @property
     def _primed(self) -> int:

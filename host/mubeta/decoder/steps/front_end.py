@@ -21,6 +21,7 @@ from mubeta_gen.program.signal.decimate import Decimate
 from mubeta_gen.program.signal.narrow import Narrow
 
 _FLAT_SECONDS = 0.25
+_DRIFT_CORNER_HZ = 0.5
 _NOTCH_QUALITY = 15
 _SHORTEST_WINDOW = 16
 _UNCHANGED = each_part(lambda samples: samples)
@@ -81,15 +82,23 @@ def fixed_filters(recipe: Recipe, rate: float) -> Iterator[Filter]:
     """The filters after the rate change that follow from the recipe alone."""
     settings, change = recipe.filter, _rate_change(recipe, rate)
     inner, filters = change.new_rate, []
-    # A Butterworth band-pass of order 2 or more has zeros enough at 0 Hz to remove drift itself.
+    # A Butterworth filter of order 2 or more has zeros enough at 0 Hz to remove drift itself.
     if not (settings.band and settings.design == "butterworth" and settings.order > 1):
-        filters.append(IirFilter.drift_removal(inner))
+        filters.append(IirFilter.high_pass(min(_DRIFT_CORNER_HZ, inner / 4), 1, inner))
     if settings.notch and not change.stops(settings.notch):
         width = settings.notch / _NOTCH_QUALITY
         filters.append(IirFilter.notch(folded(settings.notch, inner), width, inner))
     if settings.band:
-        filters.append(IirFilter.band_pass(settings.band, settings.order, settings.design, inner))
+        filters.append(_band_pass(settings.band, settings.order, settings.design, change))
     yield IirFilter(np.vstack([each.sos for each in filters]))
+
+
+def _band_pass(band: tuple[float, float], order: int, design: str, change: RateChange) -> IirFilter:
+    whole = IirFilter.band_pass(band, order, design, change.new_rate)
+    if design == "butterworth" and change.has_halved(band[1]):
+        # The rate change is the upper edge already, which saves half the sections.
+        return IirFilter.high_pass(band[0], order, change.new_rate)
+    return whole
 
 
 def fixed_filter(design: Filter, pipeline: Pipeline) -> Fitted:
