@@ -35,14 +35,15 @@ def test_the_demo_runs_outside_the_checkout(source, tmp_path):
             command, cwd=tmp_path, env=environment, capture_output=True, text=True
         )
 
-    done = demo()
+    # With nothing on the path, the extra `toolchain` is the only compiler.
+    done = demo(PATH="", CC="") if source == "wheel" else demo()
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     assert (result["mismatches"], result["decisions"]) == (0, 120)
     assert result["accuracy"] > 0.8
 
     if source == "wheel":
-        without_compiler = demo(PATH="", CC="")
+        without_compiler = demo(PATH="", CC="cc")
         assert without_compiler.returncode == 2
         assert "install" in without_compiler.stderr.lower()
         assert "Traceback" not in without_compiler.stderr

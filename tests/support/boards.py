@@ -5,6 +5,7 @@ import numpy as np
 from mubeta_gen.program import Program
 from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.targets import TARGETS, recorder_program
+from mubeta_gen.targets.tools import is_zig
 from tests.support.needs import need
 
 EMULATED = [name for name, target in TARGETS.items() if target.emulator]
@@ -14,7 +15,8 @@ CHIPS = [name for name, target in TARGETS.items() if target.chip]
 def need_target(name):
     target = TARGETS[name]
     for tool in filter(None, [target.compiler, target.emulator and target.emulator.tool]):
-        need(tool.find(), f"{tool.name} is not installed")
+        command = tool.find()
+        need(command and not is_zig(command), f"{tool.names[0]} is not installed")
     return target
 
 

@@ -18,6 +18,20 @@ uint64_t desktop_last_nanoseconds(void);
 /* Makes it as if no time had passed since then. */
 void desktop_turn_clock_back(void);
 
+/* For less than a second. */
+void desktop_sleep(int milliseconds);
+
+/* A serial port. Only `await` waits: until bytes can be read, or written, or the time is up. */
+typedef struct {
+    size_t (*read)(uint8_t *bytes, size_t most);
+    size_t (*write)(const uint8_t *bytes, size_t count);
+    void (*await)(bool to_write, int milliseconds);
+} desktop_port;
+
+/* Each prints what a host should give as its port, unless that is standard input. */
+const desktop_port *terminal_open(bool on_stdin);
+const desktop_port *socket_open(void);
+
 /* Prints an error and exits. */
 void desktop_fail(int status, const char *format, ...)
     __attribute__((noreturn, format(printf, 2, 3)));

@@ -7,14 +7,14 @@
 #include <string.h>
 
 #define SEPARATORS ", \t\r\n"
+#define LONGEST_LINE 65536
 
 static struct {
     FILE *file;
     const char *path;
     bool repeat, has_samples;
     unsigned long line_number;
-    char *line;
-    size_t capacity;
+    char line[LONGEST_LINE];
 } eeg;
 
 void eeg_open(const char *path, bool repeat) {
@@ -27,9 +27,13 @@ void eeg_open(const char *path, bool repeat) {
 }
 
 static const char *next_sample(void) {
-    while (getline(&eeg.line, &eeg.capacity, eeg.file) >= 0) {
+    while (fgets(eeg.line, sizeof eeg.line, eeg.file) != NULL) {
         const char *text = eeg.line + strspn(eeg.line, SEPARATORS);
         eeg.line_number++;
+        if (strlen(eeg.line) == LONGEST_LINE - 1) {
+            desktop_fail(EXIT_BAD_INPUT, "%s, line %lu is too long. Give each sample its own line.",
+                         eeg.path, eeg.line_number);
+        }
         if (*text != '\0' && *text != '#') {
             return text;
         }

@@ -1,35 +1,29 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* The firmware as a program for a POSIX computer. */
+/* The firmware as a program for Linux, macOS or Windows. */
 #include "desktop.h"
 #include "firmware_config.h"
 #include "mubeta/adc.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <getopt.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <termios.h>
-#include <unistd.h>
 
 #define LONGEST_SLEEP (10 * MILLISECOND)
-#define NO_PORT (-1)
 
 static const char usage[] =
-    "Usage: firmware [--demo FILE [--raw] | --eeg FILE] [--speed X] [--stdin]\n"
-    "Runs the decoder behind a pseudo-terminal, and prints the terminal's name.\n"
+    "Usage: firmware [--demo FILE [--raw] | --eeg FILE] [--speed X] [--stdin | --listen]\n"
+    "Runs the decoder behind a pseudo-terminal, or on Windows a socket, and prints that port.\n"
     "  --demo FILE  no host: play FILE through the simulated ADS1299 and print the decisions\n"
     "  --raw        as integers: label, best, confidence, flags and the probabilities\n"
     "  --eeg FILE   play FILE through the simulated ADS1299 again and again, for a host\n"
     "  --speed X    times real time (default 1); 0 is as fast as possible\n"
-    "  --stdin      standard input is the serial port, in both directions\n";
+    "  --stdin      standard input is the serial port, in both directions\n"
+    "  --listen     the port is a socket that only this computer can reach\n";
 
-static int port = NO_PORT;
-static bool congested;      /* the last write did not fit */
-static bool waits_for_host; /* time stands still meanwhile, so that nothing is lost */
+static const desktop_port *port; /* NULL when there is no host */
+static bool congested;           /* the last write did not fit */
+static bool waits_for_host;      /* time stands still meanwhile, so that nothing is lost */
 
 void desktop_fail(int status, const char *format, ...) {
     va_list arguments;
@@ -41,31 +35,28 @@ void desktop_fail(int status, const char *format, ...) {
     exit(status);
 }
 
-static size_t bytes_moved(ssize_t result) {
-    if (result < 0 && errno != EAGAIN && errno != EINTR) {
-        desktop_fail(EXIT_FAULT, "The serial port failed: %s.", strerror(errno));
-    }
-    return result < 0 ? 0 : (size_t)result;
-}
-
 size_t board_serial_read(uint8_t *bytes, size_t most) {
-    return port == NO_PORT ? 0 : bytes_moved(read(port, bytes, most));
+    return port == NULL ? 0 : port->read(bytes, most);
 }
 
 size_t board_serial_write(const uint8_t *bytes, size_t count) {
-    const size_t moved = port == NO_PORT ? count : bytes_moved(write(port, bytes, count));
+    const size_t moved = port == NULL ? count : port->write(bytes, count);
     congested = moved < count;
     return moved;
 }
 
 static void await_port(uint64_t nanoseconds) {
-    struct pollfd wanted = {.fd = port, .events = congested ? POLLOUT : POLLIN};
     const uint64_t longest = nanoseconds < LONGEST_SLEEP ? nanoseconds : LONGEST_SLEEP;
-    (void)poll(&wanted, 1, 1 + (int)(longest / MILLISECOND));
+    const int milliseconds = 1 + (int)(longest / MILLISECOND);
+    if (port == NULL) {
+        desktop_sleep(milliseconds);
+    } else {
+        port->await(congested, milliseconds);
+    }
 }
 
 void board_sleep(void) {
-    if (port == NO_PORT && !firmware_passed_self_test()) {
+    if (port == NULL && !firmware_passed_self_test()) {
         desktop_fail(EXIT_FAULT, "The decoder failed its self-test. `mubeta verify` finds where.");
     }
     if (congested && waits_for_host) {
@@ -83,22 +74,6 @@ void board_sleep(void) {
 void board_feed_watchdog(void) {
 }
 
-/* The far end stays open here too, so that hosts may come and go. */
-static int open_terminal(void) {
-    const int near = posix_openpt(O_RDWR | O_NOCTTY);
-    const bool ready = near >= 0 && grantpt(near) == 0 && unlockpt(near) == 0;
-    const int far = ready ? open(ptsname(near), O_RDWR | O_NOCTTY) : -1;
-    struct termios mode;
-    if (far < 0 || tcgetattr(far, &mode) != 0) {
-        desktop_fail(EXIT_FAULT, "Cannot open a pseudo-terminal: %s.", strerror(errno));
-    }
-    cfmakeraw(&mode);
-    (void)tcsetattr(far, TCSANOW, &mode);
-    puts(ptsname(near));
-    fflush(stdout);
-    return near;
-}
-
 static double parse_speed(const char *text) {
     char *end;
     const double speed = strtod(text, &end);
@@ -111,18 +86,15 @@ static double parse_speed(const char *text) {
 typedef struct {
     const char *eeg;
     double speed;
-    bool demo, raw, on_stdin;
+    bool demo, raw, on_stdin, listens;
 } options;
 
 static options parse_options(int count, char **arguments) {
     static const struct option known[] = {
-        {"demo", required_argument, NULL, 'd'},
-        {"eeg", required_argument, NULL, 'e'},
-        {"speed", required_argument, NULL, 's'},
-        {"stdin", no_argument, NULL, 'i'},
-        {"raw", no_argument, NULL, 'r'},
-        {"help", no_argument, NULL, 'h'},
-        {NULL, 0, NULL, 0},
+        {"demo", required_argument, NULL, 'd'},  {"eeg", required_argument, NULL, 'e'},
+        {"speed", required_argument, NULL, 's'}, {"stdin", no_argument, NULL, 'i'},
+        {"listen", no_argument, NULL, 'l'},      {"raw", no_argument, NULL, 'r'},
+        {"help", no_argument, NULL, 'h'},        {NULL, 0, NULL, 0},
     };
     options chosen = {.speed = 1};
     int letter;
@@ -136,6 +108,8 @@ static options parse_options(int count, char **arguments) {
             chosen.raw = true;
         } else if (letter == 'i') {
             chosen.on_stdin = true;
+        } else if (letter == 'l') {
+            chosen.listens = true;
         } else {
             fputs(usage, letter == 'h' ? stdout : stderr);
             exit(letter == 'h' ? EXIT_SUCCESS : EXIT_BAD_INPUT);
@@ -157,8 +131,7 @@ int main(int count, char **arguments) {
     if (chosen.demo) {
         display_choose(chosen.raw ? DISPLAY_INTEGERS : DISPLAY_WORDS);
     } else {
-        port = chosen.on_stdin ? STDIN_FILENO : open_terminal();
-        (void)fcntl(port, F_SETFL, O_NONBLOCK);
+        port = chosen.listens ? socket_open() : terminal_open(chosen.on_stdin);
     }
     firmware_main();
     return EXIT_FAULT;

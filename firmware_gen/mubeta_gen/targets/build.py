@@ -17,15 +17,11 @@ from mubeta_gen.targets.catalog import Target, find_target
 from mubeta_gen.targets.compiler import CompilerError, compile_object, make
 from mubeta_gen.targets.headset import Wiring, config_header, find_obstacle
 from mubeta_gen.targets.images import as_binary, as_intel_hex, as_uf2
+from mubeta_gen.targets.toolchain import Toolchain
 
 #: The folders whose headers every board's firmware may include.
 _SHARED = ("device", "adc", "boards/application")
 _COMMON = ("-std=c99", "-Wall", "-Wextra", "-Iinclude", *(f"-I{folder}" for folder in _SHARED))
-# Calls to memcpy may be inlined, but no loop may become a call to a library that is not there.
-_BARE_METAL = (
-    *("-ffreestanding", "-fbuiltin", "-fno-tree-loop-distribute-patterns"),
-    *("-ffunction-sections", "-fdata-sections"),
-)
 _KERNELS, _REST = "-O2", "-Os"
 #: What an application calls. The decoder's share of the flash is all that these reach.
 _DECODER_ROOTS = (f"{DEFAULT_PREFIX}_init", "mubeta_step", "mubeta_push", "mubeta_gap")
@@ -87,12 +83,12 @@ def build_firmware(
     target, wiring = find_target(target), wiring or Wiring()
     config = config_header(program, target, wiring)
     memory.refuse_oversize(program, target)
-    compiler = [*target.compiler.require(f"Building for {target.name}"), *target.flags]
+    toolchain = Toolchain.of(target)
     files = c_sources(program, optimize=optimize) | link_sources(program, DEFAULT_PREFIX)
     files |= _board_files(target)
     files |= {"boards/application/firmware_config.h": config, **(sources or {})}
     with tempfile.TemporaryDirectory(prefix="mubeta-") as work:
-        build = _Build(target, compiler, Path(work), memory.stack_bytes(program))
+        build = _Build(target, toolchain, Path(work), memory.stack_bytes(program))
         objects = build.compile(files)
         try:
             image = build.link(objects, "image")
@@ -137,7 +133,7 @@ class _Build:
     """Works in a folder of its own with relative paths, so that objects can be shared."""
 
     target: Target
-    compiler: list[str]
+    toolchain: Toolchain
     folder: Path
     stack_bytes: int
 
@@ -145,8 +141,8 @@ class _Build:
         for path, text in files.items():
             (self.folder / path).parent.mkdir(parents=True, exist_ok=True)
             (self.folder / path).write_text(text, encoding="utf-8")
-        command = [*self.compiler, *_COMMON, *(f"-Iboards/{name}" for name in self.target.folders)]
-        command += () if self.target.is_native else _BARE_METAL
+        command = [*self.toolchain.command, *self.toolchain.compile_flags, *_COMMON]
+        command += [f"-Iboards/{name}" for name in self.target.folders]
 
         def compile_one(path: str) -> str:
             level = _KERNELS if self.target.is_native or _is_decoder(path) else _REST
@@ -162,18 +158,17 @@ class _Build:
         script: str = "memory.ld",
         roots: Sequence[str] = ("boot",),
     ) -> Path:
-        options = ["-lm"]
+        command = [*self.toolchain.command, *objects, *self.toolchain.link_flags]
         if not self.target.is_native:
-            options = [
-                *("-nostdlib", "-lgcc", "-Wl,--gc-sections", "-Wl,--nmagic"),
-                *(f"-Wl,--entry={roots[0]}", *(f"-Wl,-u,{root}" for root in roots)),
-                f"-Wl,--defsym=stack_size={self.stack_bytes}",
-                *(
-                    f"-Tboards/{self.target.folders[-1]}/{script}",
-                    "-Tboards/bare_metal/sections.ld",
-                ),
+            lines = [  # in a script, since zig takes few of the linker's options
+                f"EXTERN({' '.join(roots)})",
+                f"stack_size = {self.stack_bytes};",
+                f"INCLUDE boards/{self.target.folders[-1]}/{script}",
+                "INCLUDE boards/bare_metal/sections.ld",
             ]
-        return make([*self.compiler, *objects, *options], output, self.folder)
+            (self.folder / "whole.ld").write_text("\n".join([*lines, ""]), encoding="utf-8")
+            command += ["-Wl,-T,whole.ld", "-Wl,--gc-sections", f"-Wl,--entry={roots[0]}"]
+        return make(command, output + self.toolchain.program_suffix, self.folder)
 
     def decoder_alone(self, objects: Sequence[str]) -> list[Path]:
         objects = [name for name in objects if _is_decoder(name)]
@@ -185,7 +180,7 @@ class _Build:
         """By file name, the linked one first."""
         elf = image.read_bytes()
         if self.target.is_native:
-            return {"firmware": elf}
+            return {f"firmware{self.toolchain.program_suffix}": elf}
         files = {"elf": elf, "hex": as_intel_hex(elf), "bin": as_binary(elf)}
         if family := self.target.uf2_family:
             try:

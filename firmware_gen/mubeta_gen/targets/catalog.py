@@ -73,7 +73,7 @@ _CORTEX_M4 = ("-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=soft")
 _ALL = (
     Target(
         "desktop",
-        "this computer, behind a pseudo-terminal",
+        "this computer, behind a pseudo-terminal or a socket",
         "runs natively, with a simulated ADS1299",
         NATIVE_CC,
         flags=("-D_XOPEN_SOURCE=700", "-D_DEFAULT_SOURCE", "-D_DARWIN_C_SOURCE"),

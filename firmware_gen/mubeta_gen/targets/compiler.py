@@ -11,6 +11,7 @@ from pathlib import Path
 
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import write_atomically
+from mubeta_gen.targets.tools import is_zig
 
 _INCLUDE = re.compile(r'^\s*#\s*include\s*["<](.+)[">]', re.MULTILINE)
 _MOST_OBJECTS = 4000
@@ -27,12 +28,14 @@ class CompilerError(InputError):
 
 def run(command: Sequence[str], folder: Path | None = None) -> str:
     """Returns what the command prints."""
-    name = Path(command[0]).name
+    name, environment = Path(command[0]).name, os.environ | {"LC_ALL": "C"}
+    if folder:  # or zig would keep a second copy of every object, for ever
+        environment["ZIG_LOCAL_CACHE_DIR"] = str(folder.absolute() / "zig-cache")
     try:
         done = subprocess.run(
             command,
             cwd=folder,
-            env=os.environ | {"LC_ALL": "C"},
+            env=environment,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -57,8 +60,9 @@ def make(command: Sequence[str], output: str, folder: Path) -> Path:
 def compile_object(
     command: Sequence[str], path: str, files: Mapping[str, str], folder: Path
 ) -> str:
-    """Compiles one of `files`, which are under `folder`. Returns the object's path there."""
-    name = str(Path(path).with_suffix(".o"))
+    """Compiles one of `files`, which are under `folder`. Returns the object's path there,
+    with forward slashes on every system."""
+    name = f"{path.removesuffix('.c')}.o"
     inputs = (_version(command[0]), command, _with_headers(path, files))
     kept = _cache_folder() / f"{hashlib.sha256(ascii(inputs).encode()).hexdigest()}.o"
     if content := _recall(kept):
@@ -70,7 +74,7 @@ def compile_object(
 
 @cache
 def _version(compiler: str) -> str:
-    return run([compiler, "--version"])
+    return run([compiler, "version" if is_zig([compiler]) else "--version"])
 
 
 def _with_headers(path: str, files: Mapping[str, str]) -> dict[str, str]:

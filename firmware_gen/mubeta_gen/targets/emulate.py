@@ -1,12 +1,14 @@
-"""Runs firmware on this computer, behind a pseudo-terminal."""
+"""Runs firmware on this computer, behind a pseudo-terminal or, where there is none, a socket."""
 
 import os
-import selectors
+import re
+import select
+import socket
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,10 +19,12 @@ from mubeta_gen.program import require
 from mubeta_gen.targets.build import Firmware
 from mubeta_gen.targets.catalog import Emulator
 from mubeta_gen.targets.headset import eeg_text
+from mubeta_gen.targets.processes import tied_process
 
-# Reading ends when the pipe's other end closes, which happens however this process ends.
-_WATCHER = ("/bin/sh", "-c", "read -r line; kill -s KILL 0")
-_BOOT_SECONDS = 30
+_BOOT_SECONDS = 60
+_LOOPBACK = "127.0.0.1"
+#: The line in which the desktop firmware or QEMU says where it listens.
+_LISTENING = re.compile(r"^.*127\.0\.0\.1:(\d+).*\n", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Emulated:
     def check(self) -> None:
         """Raises if it has stopped, with what it said."""
         if (status := self.process.poll()) is not None:
-            said = self.log.read_text(errors="replace").strip().removeprefix("error: ")
+            said = _LISTENING.sub("", _read(self.log)).strip().removeprefix("error: ")
             raise DeviceError(f"The emulated device stopped with status {status}. {said}".strip())
 
 
@@ -54,10 +58,7 @@ def launch(
     can a slow host lose samples: otherwise the device waits.
     """
     target, emulator = firmware.target, firmware.target.emulator
-    require(os.name == "posix", "Emulation needs a pseudo-terminal. On Windows, use WSL.")
     require(eeg is None or target.is_native, "Only the target desktop has a simulated ADS1299.")
-    import tty  # which Windows lacks
-
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="mubeta-")))
         if target.is_native:
@@ -66,31 +67,24 @@ def launch(
             command = _qemu_command(firmware, emulator, count_instructions)
         else:
             raise InputError(f"{target.name} has no emulator. Flash a board, and give its --port.")
-        near, far = os.openpty()
-        stack.callback(os.close, far)  # held open, so that hosts may come and go
-        try:
-            port = os.ttyname(far)
-            tty.setraw(far)
-            process = _start(command, near, folder / "log", stack)
-            if emulator:
-                _await_boot(process, far)
-                # QEMU has changed both. Unless writes block, some of its UARTs drop bytes.
-                tty.setraw(far)
-                os.set_blocking(near, True)
-        finally:
-            os.close(near)
+        log = folder / "log"
+        if terminal := _open_terminal():
+            port, process = _start_on_terminal(command, bool(emulator), log, stack, *terminal)
+        else:
+            port, process = _start_on_socket(command, bool(emulator), log, stack)
         scale = emulator.instructions_per_tick if emulator and count_instructions else None
-        yield Emulated(port, scale, process, folder / "log")
+        yield Emulated(port, scale, process, log)
 
 
 def _desktop_command(
     firmware: Firmware, eeg: ArrayLike | None, speed: float, folder: Path
 ) -> list[str]:
-    command = [str(firmware.image.absolute()), "--stdin"]
+    command = [str(firmware.image.absolute())]
     if eeg is not None:
         require(speed == 0 or speed >= 0.1, "The speed is 0, or a number from 0.1.")
-        (folder / "eeg.csv").write_text(eeg_text(firmware.program.source, eeg))
-        command += ["--eeg", str(folder / "eeg.csv"), "--speed", str(speed)]
+        (folder / "eeg.csv").write_text(eeg_text(firmware.program.source, eeg), encoding="utf-8")
+        # It runs in that folder, whose own name a C program on Windows may be unable to spell.
+        command += ["--eeg", "eeg.csv", "--speed", str(speed)]
     return command
 
 
@@ -99,33 +93,71 @@ def _qemu_command(firmware: Firmware, emulator: Emulator, counting: bool) -> lis
         *emulator.tool.require(f"Emulating {firmware.target.name}"),
         *("-machine", emulator.machine, "-nodefaults", "-display", "none"),
         *("-kernel", str(firmware.image.absolute())),
-        # The multiplexer is here for its buffer; no byte equals its escape character.
-        *("-chardev", "stdio,id=link,signal=off,mux=on", "-echr", "256", "-serial", "chardev:link"),
         *(("-icount", f"shift={emulator.shift}") if counting else ()),
     ]
 
 
-def _start(command: list[str], line: int, log: Path, stack: ExitStack) -> subprocess.Popen[bytes]:
+def _qemu_serial(device: str) -> list[str]:
+    # The multiplexer is here for its buffer; no byte equals its escape character.
+    return ["-chardev", f"{device},id=link,mux=on", "-echr", "256", "-serial", "chardev:link"]
+
+
+def _open_terminal() -> tuple[int, int] | None:
+    """Windows has none, and nor have some containers."""
     try:
-        watcher = stack.enter_context(
-            subprocess.Popen(_WATCHER, stdin=subprocess.PIPE, process_group=0)
-        )
-        with log.open("wb") as errors:
-            process = subprocess.Popen(
-                command, stdin=line, stdout=line, stderr=errors, process_group=watcher.pid
-            )
-    except OSError as error:
-        raise DeviceError(f"Cannot start {command[0]}: {error.strerror}.") from error
-    stack.callback(process.wait)
-    stack.callback(process.kill)
-    return process
+        return os.openpty()
+    except (AttributeError, OSError):
+        return None
 
 
-def _await_boot(process: subprocess.Popen[bytes], far: int) -> None:
+def _start_on_terminal(
+    command: list[str], is_qemu: bool, log: Path, stack: ExitStack, near: int, far: int
+) -> tuple[str, subprocess.Popen[bytes]]:
+    import tty  # which Windows lacks
+
+    stack.callback(os.close, far)  # held open, so that hosts may come and go
+    try:
+        port = os.ttyname(far)
+        tty.setraw(far)
+        serial = _qemu_serial("stdio,signal=off") if is_qemu else ["--stdin"]
+        process = stack.enter_context(tied_process([*command, *serial], log, near))
+        if is_qemu:
+            _await_boot(process, far)
+            # QEMU has changed both. Unless writes block, some of its UARTs drop bytes.
+            tty.setraw(far)
+            os.set_blocking(near, True)
+    finally:
+        os.close(near)
+    return port, process
+
+
+def _start_on_socket(
+    command: list[str], is_qemu: bool, log: Path, stack: ExitStack
+) -> tuple[str, subprocess.Popen[bytes]]:
+    """The program takes any free port, and prints which. It serves one host at a time."""
+    listener = f"socket,host={_LOOPBACK},port=0,server=on,wait=on,nodelay=on"
+    serial = _qemu_serial(listener) if is_qemu else ["--listen"]
+    process = stack.enter_context(tied_process([*command, *serial], log))
+    _await(process, lambda: _LISTENING.search(_read(log)))
+    if not (listening := _LISTENING.search(_read(log))):
+        Emulated("", None, process, log).check()
+        raise DeviceError(f"{command[0]} opened no port. Check that a firewall lets it listen.")
+    if is_qemu:  # which starts the board at its first connection
+        with suppress(OSError), socket.create_connection((_LOOPBACK, int(listening[1]))) as first:
+            _await_boot(process, first.fileno())
+    return f"socket://{_LOOPBACK}:{listening[1]}", process
+
+
+def _await_boot(process: subprocess.Popen[bytes], line: int) -> None:
     """A board sends one byte when its UART is up. What it is sent before then is lost."""
-    with selectors.DefaultSelector() as selector:
-        selector.register(far, selectors.EVENT_READ)
-        deadline = time.monotonic() + _BOOT_SECONDS
-        while process.poll() is None and time.monotonic() < deadline:
-            if selector.select(0.05):
-                return
+    _await(process, lambda: select.select([line], [], [], 0)[0])
+
+
+def _await(process: subprocess.Popen[bytes], is_ready: Callable[[], object]) -> None:
+    deadline = time.monotonic() + _BOOT_SECONDS
+    while not is_ready() and process.poll() is None and time.monotonic() < deadline:
+        time.sleep(0.005)
+
+
+def _read(log: Path) -> str:
+    return log.read_text(encoding="utf-8", errors="replace")

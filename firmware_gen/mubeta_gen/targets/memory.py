@@ -6,16 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from elftools.common.exceptions import ELFError
-from elftools.elf.constants import SH_FLAGS
-from elftools.elf.elffile import ELFFile
-
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import C_KERNELS
 from mubeta_gen.program import Program, Struct, Table
 from mubeta_gen.program.chain import aligned
 from mubeta_gen.program.descriptor import structs_in
 from mubeta_gen.targets.catalog import TARGETS, Target
+from mubeta_gen.targets.sections import loaded_sections
 
 _STACK_BYTES = 2048
 
@@ -46,26 +43,17 @@ def capacity(target: Target) -> Size | None:
 
 
 def measure(paths: Iterable[Path]) -> Size:
-    """The sections that are stored, and those that are written. Where the platform's objects are
-    not ELF, the files' own sizes."""
-    flash = ram = 0
-    for path in paths:
-        with path.open("rb") as file:
-            try:
-                sections = list(ELFFile(file).iter_sections())
-            except ELFError:
-                flash += path.stat().st_size
-                continue
-        for section in sections:
-            if section["sh_flags"] & SH_FLAGS.SHF_ALLOC:
-                flash += section["sh_size"] * (section["sh_type"] != "SHT_NOBITS")
-                ram += section["sh_size"] * bool(section["sh_flags"] & SH_FLAGS.SHF_WRITE)
-    return Size(flash, ram)
+    """The sections that are stored, and those that are written."""
+    sections = [section for path in paths for section in loaded_sections(path.read_bytes())]
+    return Size(
+        flash=sum(section.size for section in sections if section.stored),
+        ram=sum(section.size for section in sections if section.writable),
+    )
 
 
 def state_bytes(program: Program, target: Target) -> int:
     """The size of the generated state type: the program's memory after a `mubeta_decoder`."""
-    return program.layout.memory_bytes + (40 if target.is_native else 24)
+    return program.layout.memory_bytes + (80 if target.is_native else 40)
 
 
 def stack_bytes(program: Program) -> int:
@@ -82,7 +70,7 @@ def refuse_oversize(program: Program, target: Target) -> None:
 
 def explain_overflow(program: Program, target: Target, linker_output: str) -> None:
     """Raises the same message if that is why the linker failed."""
-    excess = dict(re.findall(r"region .(FLASH|RAM). overflowed by (\d+) byte", linker_output))
+    excess = dict(re.findall(r"region .(FLASH|RAM).:? overflowed by (\d+) byte", linker_output))
     if excess and (room := capacity(target)):
         flash, ram = (int(excess.get(region, 0)) for region in ("FLASH", "RAM"))
         _refuse(program, target, Size(flash and room.flash + flash, ram and room.ram + ram))

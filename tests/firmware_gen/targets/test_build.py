@@ -2,6 +2,7 @@ import io
 import re
 import struct
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -185,7 +186,8 @@ def test_what_only_just_overflows_gets_the_same_message(tmp_path):
 def test_a_missing_compiler_is_named_with_its_package(name, package, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.delenv(TARGETS[name].compiler.variable, raising=False)
-    with pytest.raises(MissingToolError, match=f"apt install {package}"):
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    with pytest.raises(MissingToolError, match=rf"mubeta\[toolchain\].*apt install {package}"):
         build_firmware(PROGRAM, name, tmp_path)
 
 

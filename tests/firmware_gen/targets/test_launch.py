@@ -1,7 +1,10 @@
 import os
 import select
+import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -47,6 +50,26 @@ def test_the_emulator_ends_with_a_parent_that_is_killed(target, tmp_path):
         parent.kill()
         assert hung_up.poll(60_000)
     os.close(port)
+
+
+def test_so_it_does_with_neither_terminals_nor_process_groups_as_on_windows(tmp_path):
+    script = (
+        "import os, sys; del os.openpty, os.setpgid; from mubeta_gen.targets import *\n"
+        "with launch(build_firmware(recorder_program(['C3']), 'desktop', sys.argv[1])) as device:\n"
+        "    print(device.port, flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    with subprocess.Popen(
+        [sys.executable, "-c", script, tmp_path], env=environment, **pipes
+    ) as parent:
+        port = int(parent.stdout.readline().removeprefix(b"socket://127.0.0.1:"))
+        with socket.create_connection(("127.0.0.1", port), timeout=60) as line:
+            time.sleep(0.2)
+            parent.kill()
+            with suppress(ConnectionResetError):
+                while line.recv(4096):
+                    pass
 
 
 def test_an_error_in_the_block_stops_the_device_and_leaks_nothing(desktop):
