@@ -18,7 +18,7 @@ static bool widen(const void *config, mubeta_io *io) {
 
 static const int16_t zeros[2], limits[2] = {20000, 20000};
 static const int32_t bias[1];
-static const mubeta_input_config input = {2, 8000000, 1000, 2};
+static const mubeta_input_config input = {2, -8000000, 8000000, 1000, 2};
 static const mubeta_narrow_config narrow = {2, 1, 0, 1, limits};
 static const mubeta_recentre_config recentre = {2, 1, 1, 10, 10, zeros, bias, zeros};
 static const mubeta_decide_config decide = {2, MUBETA_NO_DECISION, 1024, 0, 256, 24000, 24000};

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 /* Lets each split of a tree send a missing value its own way. */
 #ifndef MUBETA_MISSING_H
 #define MUBETA_MISSING_H
