@@ -35,7 +35,7 @@ void mubeta_samples_push(mubeta_samples *samples, const int32_t *counts, uint16_
 
 bool mubeta_samples_take(mubeta_samples *samples, int32_t *counts, uint16_t *lost,
                          uint16_t *lead_off) {
-    if (samples->added == samples->taken) {
+    if (samples->added == samples->taken || !samples->wanted) {
         return false;
     }
     const volatile int32_t *slot = slot_of(samples, samples->taken);
@@ -50,11 +50,11 @@ bool mubeta_samples_take(mubeta_samples *samples, int32_t *counts, uint16_t *los
 }
 
 void mubeta_samples_want(mubeta_samples *samples, bool wanted) {
-    samples->wanted = wanted;
-    if (!wanted) {
+    if (wanted && !samples->wanted) {
         samples->taken = samples->added;
         samples->lost = 0;
     }
+    samples->wanted = wanted;
 }
 
 void mubeta_samples_rewind_watch(mubeta_samples *samples, uint32_t milliseconds) {

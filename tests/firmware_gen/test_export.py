@@ -12,6 +12,7 @@ from mubeta_gen.emit import export
 from mubeta_gen.emit.text import c_identifiers
 from mubeta_gen.errors import InputError
 from tests.support.decoders import MOTOR, session, trained
+from tests.support.exports import build_for_mega, sh
 from tests.support.needs import need_tools
 from tests.support.stages import STRICT
 
@@ -22,12 +23,6 @@ static left_state one;
 static right_state other;
 int main() { return left_self_test(&one) != -1 || right_self_test(&other) != -1; }
 """
-
-
-def sh(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def example(folder, *flags):
@@ -138,7 +133,6 @@ def test_two_zephyr_modules_build_under_stand_ins_for_zephyrs_commands(tmp_path)
 
 
 def test_the_arduino_example_builds_for_a_mega_beside_a_second_model(tmp_path):
-    need_tools("arduino-builder", "avr-gcc")
     # An AVR keeps constants in RAM. At 64 Hz there is no table for a rate change.
     slow = find_trials(simulate(trials=12, rate=64, channels=MOTOR))
     for prefix, trials in ("left", slow), ("right", slow[:10]):
@@ -147,14 +141,7 @@ def test_the_arduino_example_builds_for_a_mega_beside_a_second_model(tmp_path):
     sketch = tmp_path / "libraries/left/examples/left_example/left_example.ino"
     second = "#include <right.h>\nright_state other;\nvoid setup() { right_init(&other);"
     sketch.write_text(sketch.read_text().replace("void setup() {", second))
-    (tmp_path / "build").mkdir()
-    sh(
-        *("arduino-builder", "-compile", "-fqbn", "arduino:avr:mega:cpu=atmega2560"),
-        *("-hardware", "/usr/share/arduino/hardware", "-hardware", "/usr/share/arduino-builder"),
-        *("-tools", "/usr/bin", "-libraries", tmp_path / "libraries"),
-        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=17"),  # Debian's core needs it
-        *("-build-path", tmp_path / "build", sketch),
-    )
+    build_for_mega(sketch, tmp_path / "libraries", tmp_path / "build")
     assert list((tmp_path / "build").glob("*.hex"))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
+from mubeta_gen.emit.link import BAUD, arduino_files, exported_link_sources, link_values
 from mubeta_gen.emit.single_file import join_sources
 from mubeta_gen.emit.sources import DEFAULT_PREFIX, Optimize, c_sources, template_values
 from mubeta_gen.emit.text import render
@@ -26,6 +27,8 @@ def export(
     optimize: Optimize = "size",
     force: bool = False,
     single_file: bool = False,
+    link: bool = False,
+    baud: int | None = None,
     extra: Mapping[str, str] | None = None,
     input_notes: Sequence[str] | None = None,
 ) -> list[Path]:
@@ -49,6 +52,11 @@ def export(
         Also replace files that no export wrote, or that were edited since.
     single_file : bool
         Write only `PREFIX.c` and `PREFIX.h`, which hold the kernels too.
+    link : bool
+        Add the device library, through which a host can verify, stream from and record with any
+        firmware. A CMake project gains `PREFIX_serve`, and an Arduino library gains sketches.
+    baud : int, optional
+        With `link`: the baud rate of the sketches, in place of 250,000.
     extra : mapping, optional
         More files, by their paths under `include/` or `src/`.
     input_notes : sequence of str, optional
@@ -64,9 +72,16 @@ def export(
         not single_file or format == "cmake",
         "--single-file writes two files that suit any build. Leave out --format.",
     )
+    require(
+        baud is None or (link and format in ("arduino", "platformio")),
+        "--baud is for the sketches of --link, which --format arduino and platformio have.",
+    )
     sources = c_sources(program, prefix, optimize, input_notes=input_notes) | dict(extra or {})
+    if link:
+        sources |= exported_link_sources(program, prefix)
     values = template_values(program, prefix) | {
         "format": format,
+        "link": link,
         "quantizes": f"include/{prefix}_quantize.h" in sources,
         "sources": [path for path in sources if path.endswith(".c")],
     }
@@ -75,7 +90,11 @@ def export(
     if single_file:
         joined = join_sources(sources, prefix, render("banner", **values))
         return _replace_export(Path(folder), joined, force)
-    files = _LAYOUTS[format](sources, prefix, values) | {"README.md": render("README.md", **values)}
+    readme = render("README.md", **values)
+    if link:
+        values |= link_values(program, BAUD if baud is None else baud)
+        readme += render("link/README.md", **values)
+    files = _LAYOUTS[format](sources, prefix, values) | {"README.md": readme}
     return _replace_export(Path(folder), files, force)
 
 
@@ -84,12 +103,15 @@ def _rendered(values: dict[str, Any], templates: _Files) -> _Files:
 
 
 def _cmake(sources: _Files, prefix: str, values: dict[str, Any]) -> _Files:
-    return sources | _rendered(
-        values, {"CMakeLists.txt": "CMakeLists.txt", "example.c": "example.c"}
-    )
+    templates = {"CMakeLists.txt": "CMakeLists.txt", "example.c": "example.c"}
+    if values["link"]:
+        templates["serve.c"] = "link/serve.c"
+    return sources | _rendered(values, templates)
 
 
 def _arduino(sources: _Files, prefix: str, values: dict[str, Any]) -> _Files:
+    if values["link"]:
+        sources = sources | arduino_files(prefix, values)
     # All of src/ is on the sketch's include path, so the private headers go deeper.
     moved = {
         path.replace("src/", "src/kernels/").replace("include/", "src/"): text
@@ -103,13 +125,18 @@ def _arduino(sources: _Files, prefix: str, values: dict[str, Any]) -> _Files:
 
 def _platformio(sources: _Files, prefix: str, values: dict[str, Any]) -> _Files:
     templates = {"library.json": "library.json", "examples/example/example.c": "example.c"}
+    if values["link"]:
+        sources = sources | arduino_files(prefix, values)
     return sources | _rendered(values, templates)
 
 
 def _zephyr(sources: _Files, prefix: str, values: dict[str, Any]) -> _Files:
     module = ("zephyr/module.yml", "zephyr/CMakeLists.txt", "zephyr/Kconfig")
     sample = ("sample/CMakeLists.txt", "sample/prj.conf", "sample/main.c")
-    return sources | _rendered(values, {p: p for p in module} | {p: f"zephyr/{p}" for p in sample})
+    templates = {p: p for p in module} | {p: f"zephyr/{p}" for p in sample}
+    if values["link"]:
+        templates["sample/main.c"] = "link/zephyr_main.c"
+    return sources | _rendered(values, templates)
 
 
 _LAYOUTS: dict[str, Callable[[_Files, str, dict[str, Any]], _Files]] = {

@@ -15,10 +15,10 @@ from mubeta.bridge.link import Link, LinkLostError, RefusedError
 from mubeta.bridge.ports import is_wireless
 from mubeta.bridge.protocol import CHUNK_BYTES, Adapt, Area, Greeting, Mode, Request, feed_payloads
 from mubeta_gen.emit import Optimize
+from mubeta_gen.emit.link import BAUD, check_baud
 from mubeta_gen.errors import DeviceError
 from mubeta_gen.program import Flag, IntArray, Program, Stream, require
 from mubeta_gen.targets import Firmware, build_firmware, launch
-from mubeta_gen.targets.catalog import BAUD
 
 _PORT_SECONDS = 10.0
 _RADIO_SECONDS = 30.0  # a system can take 10 s to notice a drop, and as long to connect again
@@ -160,7 +160,7 @@ class Device:
 def connect(port: str, timeout: float | None = None, *, baud: int = BAUD) -> Iterator[Device]:
     """The device on a serial port, a pyserial URL or `ble://NAME`. Afterwards it goes back to its
     own ADC. It may be silent for `timeout` seconds: by default 10, or 30 over Bluetooth."""
-    require(baud > 0, f"The baud rate must be above 0, not {baud}.")
+    check_baud(baud)
     if timeout is None:
         timeout = _RADIO_SECONDS if is_wireless(port) else _PORT_SECONDS
     link = Link(port, timeout, baud)

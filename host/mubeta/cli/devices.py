@@ -18,6 +18,10 @@ Port = Annotated[
     str | None,
     typer.Option(metavar="PORT", help="A serial port or ble://NAME: see `mubeta ports`."),
 ]
+Baud = Annotated[
+    int, typer.Option(metavar="RATE", help="With --port: the baud rate of the firmware.")
+]
+USUAL_BAUD = 250_000  # the generator's BAUD, which --help must not wait to import
 
 
 def require_one(given: dict[str, object], needed: bool = True) -> None:
@@ -36,6 +40,7 @@ class Attached:
         typer.Option(metavar="NAME", help="Build for a board of `mubeta targets`, and emulate it."),
     ] = None
     port: Port = None
+    baud: Baud = USUAL_BAUD
     optimize: OptimizeFor = Goal.size
 
     def check(self, needed: bool = True) -> None:
@@ -48,7 +53,7 @@ class Attached:
         from mubeta.bridge import connect, emulate
 
         if self.port is not None:
-            return connect(self.port)
+            return connect(self.port, baud=self.baud)
         return emulate(program, self.target or "", self.optimize.value, **launch)
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from mubeta.recordings import Recording, read_recordings
 from mubeta.recordings.batch import Files
+from mubeta_gen.emit.link import BAUD
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
 from mubeta_gen.program import Program, Stream
@@ -58,6 +59,7 @@ class Deployable(ABC):
         **options
             Passed to `mubeta_gen.emit.export`. `format` is ``"cmake"`` (the default),
             ``"arduino"``, ``"platformio"`` or ``"zephyr"``, and `prefix` starts the C names.
+            With ``link=True``, `verify` can reach any firmware that is built on the export.
 
         Returns
         -------
@@ -114,6 +116,7 @@ class Deployable(ABC):
         *,
         target: str | None = None,
         port: str | None = None,
+        baud: int = BAUD,
         optimize: "Optimize" = "size",
         check: bool = True,
         progress: Callable[[int, int], None] | None = None,
@@ -129,6 +132,8 @@ class Deployable(ABC):
             A board that ``mubeta targets`` lists. Its firmware is built and run in an emulator.
         port : str, optional
             In place of `target`: the serial port of a board that holds this model.
+        baud : int
+            With `port`: the baud rate of its firmware.
         optimize : {"size", "speed"}
             With `target`: whether trees become tables or code.
         check : bool
@@ -154,7 +159,10 @@ class Deployable(ABC):
         if (target is None) == (port is None):
             raise InputError(f"Give {'' if port is None else 'only '}one of --target, --port.")
         streams = ((each.name, self.samples(each)) for each in self.read(files, **reading))
-        opened = emulate(self.program, target or "", optimize) if port is None else connect(port)
+        if port is None:
+            opened = emulate(self.program, target or "", optimize)
+        else:
+            opened = connect(port, baud=baud)
         with opened as device:
             emulated = port is None and device.greeting.target != "desktop"
             report = verify_streams(

@@ -33,6 +33,14 @@ def command(
     single_file: Annotated[
         bool, typer.Option("--single-file", help="Write only one .c and one .h file.")
     ] = False,
+    link: Annotated[
+        bool,
+        typer.Option("--link", help="Add the library that verify, stream and record talk to."),
+    ] = False,
+    baud: Annotated[
+        int | None,
+        typer.Option(metavar="RATE", help="With --link: the sketches' baud rate, if not 250000."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a model as self-contained C, with an example and a self-test."""
@@ -46,6 +54,8 @@ def command(
         optimize=optimize.value,
         force=force,
         single_file=single_file,
+        link=link,
+        baud=baud,
     )
     if as_json:
         print_json({"hash": model.hash, "folder": output, "files": files})

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mubeta.cli.devices import Amplifier, Port, require_one, with_names
+from mubeta.cli.devices import USUAL_BAUD, Amplifier, Baud, Port, require_one, with_names
 from mubeta.cli.options import AsJson, Seed
 from mubeta.cli.output import print_json, say
 from mubeta.cli.reading import split_names
@@ -50,6 +50,7 @@ def command(
     amplifier: Amplifier,
     session: Session,
     port: Port = None,
+    baud: Baud = USUAL_BAUD,
     target: Annotated[
         str | None, typer.Option(metavar="desktop", help="EEG from a simulated headset and person.")
     ] = None,
@@ -75,7 +76,7 @@ def command(
     with ExitStack() as stack:
         source = amplifier.open(stack, units)
         if port is not None:
-            source = headset_source(stack.enter_context(connect(port)))
+            source = headset_source(stack.enter_context(connect(port, baud=baud)))
         elif source is None:
             source = _simulated(stack, target, phases, kept, session.seed, speed)
         source = with_names(source, channel_names)
