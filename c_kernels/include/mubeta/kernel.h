@@ -14,6 +14,13 @@ extern "C" {
 /* Generated files refuse to compile against another value. */
 #define MUBETA_RUNTIME_VERSION 2
 
+/* An AVR copies constants to its small RAM, unless they and the pointers to them are marked so. */
+#if defined(__AVR__) && defined(__FLASH) && !defined(__STRICT_ANSI__) && !defined(__cplusplus)
+#define MUBETA_IN_FLASH __flash
+#else
+#define MUBETA_IN_FLASH
+#endif
+
 /* What happened to the signal. Flags add up until the next decision, which reports them. */
 #define MUBETA_FLAG_RESTARTED 1 /* the first window since start-up or a gap */
 #define MUBETA_FLAG_SATURATED 2 /* a value was clipped to fit its format */

@@ -34,7 +34,8 @@ class Constants:
         if isinstance(value, Table) and len(value.values):
             if value.key not in self._names:
                 size = f"[{len(value.values)}]"
-                self._names[value.key] = self._define(value.c_type, name, size, _lines(value))
+                c_type = "MUBETA_IN_FLASH " * value.in_flash + value.c_type
+                self._names[value.key] = self._define(c_type, name, size, _lines(value))
             return self._names[value.key]
         if structs := structs_in(value):
             items = [" ".join(self._members(s, f"{name}_{i}")) for i, s in enumerate(structs)]

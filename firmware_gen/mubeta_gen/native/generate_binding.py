@@ -11,6 +11,7 @@ from cffi import FFI
 def declarations(header: str) -> str:
     """A header without the preprocessor lines that cffi cannot read."""
     header = re.sub(r"#ifdef __cplusplus.*?#endif", "", header, flags=re.DOTALL)
+    header = header.replace(" MUBETA_IN_FLASH", "")
     return re.sub(r"^#(?!define \w+ \d+\b).*", "", header, flags=re.MULTILINE)
 
 

@@ -34,12 +34,17 @@ class Table:
         The values, which must fit the type exactly. They are flattened.
     notes : list of str, optional
         Comments for the exported C. The values are split into one equal line for each.
+    in_flash : bool
+        Whether the kernel's pointer to it is marked ``MUBETA_IN_FLASH``, which matters on an AVR.
     """
 
-    def __init__(self, dtype: str, values: ArrayLike, notes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, dtype: str, values: ArrayLike, notes: Sequence[str] = (), in_flash: bool = False
+    ) -> None:
         exact = np.asarray(values).ravel()
         self.values: NDArray[Any] = exact.astype(dtype)
         self.notes = tuple(notes)
+        self.in_flash = in_flash
         require(np.array_equal(self.values, exact), f"A table's values do not fit {dtype}.")
 
     @property
@@ -48,9 +53,9 @@ class Table:
         return f"{self.values.dtype.name}_t"
 
     @property
-    def key(self) -> tuple[str, bytes]:
+    def key(self) -> tuple[str, bytes, bool]:
         """What equal tables have in common."""
-        return self.c_type, self.values.tobytes()
+        return self.c_type, self.values.tobytes(), self.in_flash
 
 
 Field: TypeAlias = "int | np.integer[Any] | Table | Function | Struct | Sequence[Struct] | None"

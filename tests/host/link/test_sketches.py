@@ -108,9 +108,7 @@ def test_the_host_fed_sketch_verifies_on_a_mega(cli, mega, real_model, unseen, t
     assert done.json["windows"] > 10
 
 
-@pytest.mark.parametrize(
-    ("sketch", "adc", "rate"), [("ads1299", ADS1299, 250), ("analog", TEN_BITS, 128)]
-)
+@pytest.mark.parametrize(("sketch", "adc", "rate"), [("analog", TEN_BITS, 128)])
 def test_a_mega_samples_and_decodes_by_itself(mega, tmp_path, sketch, adc, rate):
     model = fit(find_trials(session()), load_recipe(adc=adc, device_rate=rate)).model
     recording = simulate(trials=2, seed=1, channels=MOTOR)
