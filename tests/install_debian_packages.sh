@@ -3,7 +3,8 @@
 # be done, the tests that need them skip, or under CI=true fail.
 packages="arduino-builder arduino-core-avr avr-libc cppcheck g++ gcc-arm-none-eabi gcc-avr
 gcc-riscv64-unknown-elf git iproute2 libnewlib-arm-none-eabi qemu-system-arm qemu-system-misc
-simavr weka gcc-mipsel-linux-gnu libc6-dev-mipsel-cross libelf-dev libsimavr-dev qemu-user"
+simavr weka gcc-mipsel-linux-gnu libc6-dev-mipsel-cross libelf-dev libsimavr-dev qemu-user
+gcc-mingw-w64-x86-64-win32 wine64 wine64-preloader"
 
 if ! command -v apt-get >/dev/null; then
     echo "There is no apt-get here. Some tests skip without these:" $packages
