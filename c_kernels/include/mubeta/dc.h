@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* Removes electrode offsets and drift. */
+/* Removes electrode offsets and drift. Only stored models use it: new ones begin with decimate.h.
+ */
 #ifndef MUBETA_DC_H
 #define MUBETA_DC_H
 

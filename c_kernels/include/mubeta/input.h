@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* Takes ADC counts, and watches for electrodes that give no EEG. */
+/* Takes ADC counts, and watches for electrodes that give no EEG.
+ * Only stored models use it: new ones begin with decimate.h. */
 #ifndef MUBETA_INPUT_H
 #define MUBETA_INPUT_H
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* Lowers the sampling rate by up / down with a polyphase FIR filter. */
+/* Lowers the sampling rate by up / down with a polyphase FIR filter.
+ * Only stored models use it: new ones begin with decimate.h. */
 #ifndef MUBETA_RESAMPLE_H
 #define MUBETA_RESAMPLE_H
 
