@@ -107,13 +107,19 @@ def is_of_type(value: Any, hint: Any) -> bool:
         hints = parts[:1] * len(value) if ... in parts else parts
         return len(hints) == len(value) and all(map(is_of_type, value, hints))
     if origin is np.ndarray:
-        kinds = "biu" if hint == NDArray[np.integer[Any]] else "biuf"
-        return isinstance(value, origin) and (value.dtype.kind in kinds or not value.size)
+        return isinstance(value, origin) and _has_elements(value, hint)
     if hint is int:
         return type(value) is int and -(1 << 63) <= value < 1 << 63
     if hint is float:
         return type(value) in (int, float) and abs(value) <= sys.float_info.max
     return hint is Any or isinstance(value, origin or hint)
+
+
+def _has_elements(array: np.ndarray, hint: Any) -> bool:
+    if hint != NDArray[np.integer[Any]] or not array.size:
+        return array.dtype.kind in "biuf"
+    # NumPy would take booleans for a mask, and make floats of uint64 beside int64.
+    return array.dtype.kind in "iu" and array.dtype != np.uint64
 
 
 @cache

@@ -1,5 +1,6 @@
 """A trained decoder: its integer program, and how its trials were cut."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,10 +18,14 @@ from mubeta.recordings import Recording, Trials, find_trials
 from mubeta.text import text_table
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
+from mubeta_gen.native import Runner
 from mubeta_gen.program import Converter, FloatArray, IntArray, Program, Stream, require
 from mubeta_gen.program.classifiers import decide
 from mubeta_gen.program.classifiers.decide import Decide
-from mubeta_gen.program.record import decode, encode
+from mubeta_gen.program.record import decode, encode, is_of_type
+
+_MOST_HERTZ = 100_000
+_MOST_MEMORY_BYTES = 1 << 28
 
 
 @dataclass(frozen=True)
@@ -173,12 +178,7 @@ class Model(Deployable):
 def load_model(path: PathLike) -> Model:
     document, arrays = read_archive(path)
     try:
-        start, stop = document["window"]
-        program = decode(document["program"], arrays)
-        events, hop = dict(document["events"]), float(document["hop"])
-        model = Model(program, events, (float(start), float(stop)), hop, document["training"])
-        model.summary()
-        model.program.descriptor()
+        model = _checked(document, decode(document["program"], arrays))
     except (
         ArithmeticError,
         AttributeError,
@@ -189,4 +189,26 @@ def load_model(path: PathLike) -> Model:
     ) as error:
         cause = error if isinstance(error, InputError) else "Its parts do not fit together."
         raise InputError(f"{path} is not a valid model. {cause} Or train it again.") from error
+    return model
+
+
+def _checked(document: dict[str, Any], program: Any) -> Model:
+    """The digest finds only accidents, so everything that the commands rely on is tried here."""
+    window, hop, events = tuple(document["window"]), document["hop"], document["events"]
+    require(isinstance(program, Program), "It holds no program.")
+    require(
+        is_of_type((*window, hop), tuple[float, float, float]) and hop > 0,
+        "Its window and its hop must be numbers of seconds.",
+    )
+    start, stop = map(float, window)
+    model = Model(program, events, (start, stop), float(hop), document["training"])
+    require(set(events.values()) <= set(model.classes), "Its labels name classes that it lacks.")
+    require(1 <= model.rate <= _MOST_HERTZ, "Its sampling rate cannot be that of EEG.")
+    require(
+        program.layout.memory_bytes <= _MOST_MEMORY_BYTES,
+        f"It needs more than {_MOST_MEMORY_BYTES >> 20} MB of working memory.",
+    )
+    json.dumps(model.training, allow_nan=False)
+    summary_rows(model.summary())
+    Runner(program)
     return model
