@@ -20,9 +20,10 @@ typedef struct {
     uint32_t primed;      /* copies of the first sample that stand for the time before it */
     uint16_t first_phase; /* of the first block's first sample */
     uint16_t channels, block;
-    uint16_t up, down;     /* the rate changes by up / down, with up <= down */
-    uint16_t taps;         /* of each phase: a multiple of 8 */
-    const int32_t *phases; /* [up][taps / 2]: int16 in pairs, the older tap in the low half */
+    uint16_t up, down; /* the rate changes by up / down, with up <= down */
+    uint16_t taps;     /* of each phase: a multiple of 8 */
+    /* [up][taps / 2]: int16 in pairs, the older tap in the low half. */
+    const MUBETA_IN_FLASH int32_t *phases;
 } mubeta_decimate_config;
 
 /* Input:  int32[channels], ADC counts.

@@ -4,6 +4,8 @@
 #include "dsp.h"
 #include "front_end.h"
 
+typedef const MUBETA_IN_FLASH int32_t tap_pair;
+
 /* Each channel's part of the state is int32 values at these places. Its samples are the last
  * `taps - 1` before this block, and then those that have come for it. */
 enum { OFFSET, REPEATS, SAMPLES };
@@ -20,8 +22,7 @@ typedef struct {
 #if MUBETA_THUMB2
 
 /* Compilers load these words one at a time, which takes two thirds more instructions. */
-ALWAYS_INLINE int32_t filter(int32_t sum, const int32_t *samples, const int32_t *taps,
-                             const int32_t *end) {
+ALWAYS_INLINE int32_t filter(int32_t sum, const int32_t *samples, tap_pair *taps, tap_pair *end) {
     __asm__("1: ldmia %[taps]!, {r4, r5, r6, r8}\n"
             "ldmia %[samples]!, {r10, r11, r12, lr}\n"
             "smlawb %[sum], r10, r4, %[sum]\n"
@@ -52,8 +53,7 @@ ALWAYS_INLINE int32_t scaled_product(int32_t sample, int32_t tap) {
 #endif
 }
 
-ALWAYS_INLINE int32_t filter(int32_t sum, const int32_t *samples, const int32_t *taps,
-                             const int32_t *end) {
+ALWAYS_INLINE int32_t filter(int32_t sum, const int32_t *samples, tap_pair *taps, tap_pair *end) {
     do {
         UNROLLED
         for (size_t i = 0; i < 4; i++) {
@@ -73,8 +73,8 @@ ALWAYS_INLINE int32_t filter(int32_t sum, const int32_t *samples, const int32_t 
 
 /* Writes one sample of each channel, `block` apart, from its samples from `oldest` on. */
 NEVER_INLINE void filter_channels(const mubeta_decimate_config *decimate, const int32_t *channel,
-                                  size_t oldest, const int32_t *taps, int32_t *out) {
-    const int32_t *const end = taps + decimate->taps / 2;
+                                  size_t oldest, tap_pair *taps, int32_t *out) {
+    tap_pair *const end = taps + decimate->taps / 2;
     for (size_t left = decimate->channels; left != 0; left--) {
         *out = filter(channel[OFFSET], channel + SAMPLES + oldest, taps, end);
         out += decimate->block;

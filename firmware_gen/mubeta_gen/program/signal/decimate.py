@@ -110,7 +110,7 @@ class Decimate(ChannelwiseStage):
             up=self.up,
             down=self.down,
             taps=self._taps,
-            phases=Table("int32", in_pairs(self.phases), notes),
+            phases=Table("int32", in_pairs(self.phases), notes, in_flash=True),
         )
 
     def emits_after(self, rows: int) -> IntArray:
