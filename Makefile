@@ -6,14 +6,14 @@ C_FILES := $(shell find c_kernels firmware_gen tests benchmarks -name '*.[ch]')
 INSTALLED_FROM := pyproject.toml CMakeLists.txt $(wildcard c_kernels/src/*/* c_kernels/include/mubeta/* \
 	firmware_gen/mubeta_gen/native/batch.*)
 
-.PHONY: demo test tools lint test-c test-python bench format
+.PHONY: demo docs test tools lint test-c test-python bench format
 .NOTPARALLEL:
 MAKEFLAGS += --no-print-directory
 
 demo: .venv/.installed
 	$(BIN)/mubeta demo
 
-test: tools lint test-c test-python
+test: tools lint docs test-c test-python
 
 tools: .venv/.installed-for-tests
 	@tests/install_debian_packages.sh
@@ -33,6 +33,10 @@ test-c: .venv/.installed-for-tests
 test-python: .venv/.installed-for-tests
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
+docs: .venv/.installed-for-docs
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet --doctree-dir build/doctrees docs build/docs
+	@echo "The manual is in build/docs/index.html"
+
 bench: tools
 	$(BIN)/python -m benchmarks wavelets classifiers decoders chart
 
@@ -48,6 +52,10 @@ format: .venv/.installed-for-tests
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
+.venv/.installed-for-docs: $(INSTALLED_FROM) | .venv/bin/pip
+	$(BIN)/pip install --quiet --editable '.[docs]'
+	@touch $@ .venv/.installed
+
 .venv/.installed-for-tests: $(INSTALLED_FROM) | .venv/bin/pip
 	$(BIN)/pip install --quiet --editable '.[test]'
-	@touch $@ .venv/.installed
+	@touch $@ .venv/.installed .venv/.installed-for-docs

@@ -3,6 +3,7 @@
 import re
 import shlex
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -23,9 +24,18 @@ def blocks(page):
     return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
+def with_physionet_labels(recording):
+    codes = {"left_hand": "T1", "right_hand": "T2"}
+    events = (replace(event, label=codes[event.label]) for event in recording.events)
+    return replace(recording, events=tuple(events))
+
+
 def lay_out_examples(text):
     if "-o session.vhdr" not in text:
         write_recording(session(), "session.vhdr")
+    if '"T1"' in text and "-o monday.vhdr" not in text:
+        for seed, day in enumerate(["monday", "tuesday"]):
+            write_recording(with_physionet_labels(session(seed)), f"{day}.vhdr")
     trained().model.save("m.mubeta")
     for name in set(re.findall(r"S001R\d\d\.edf", text)):
         Path(name).symlink_to(data_folder() / "eegmmidb" / name)
@@ -76,5 +86,5 @@ def test_links_lead_somewhere_and_no_table_is_empty(page):
 
 
 def test_the_readme_lists_every_page():
-    linked = "".join(page.read_text() for page in (ROOT / "README.md", ROOT / "docs/published.md"))
-    assert not [page.name for page in PAGES[1:] if page.name not in linked]
+    table = (ROOT / "README.md").read_text().partition("\n## Manual")[2]
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in table] == ["index.md"]

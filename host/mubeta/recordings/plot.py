@@ -40,13 +40,13 @@ def plot_overview(recordings: Sequence[Recording], trials: Trials | None, path: 
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure((10, 3.6 + 2.4 * len(bands)), layout="constrained")
         grid = figure.add_gridspec(1 + len(bands), len(shown), height_ratios=[3] + [2] * len(bands))
-        _draw_spectra(figure.add_subplot(grid[0, :]), recordings[0], shown)
+        draw_spectra(figure.add_subplot(grid[0, :]), recordings[0], shown)
         for row, (name, band) in enumerate(bands.items(), 1):
             panels = [figure.add_subplot(grid[row, column]) for column in range(len(shown))]
             panels[0].set_ylabel(f"{name}, {band[0]}-{band[1]} Hz (median µV)")
             for panel, channel in zip(panels, shown, strict=True):
                 assert trials is not None
-                _draw_rhythm(panel, trials, channel, band, legend=row == 1 and channel == shown[-1])
+                draw_rhythm(panel, trials, channel, band, legend=row == 1 and channel == shown[-1])
         figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=110)
     return write_atomically(path, picture.getvalue())
 
@@ -56,7 +56,7 @@ def _shown_channels(channels: Sequence[str]) -> list[str]:
     return motor if len(motor) > 1 else list(channels[:4])
 
 
-def _draw_spectra(axes: "Axes", recording: Recording, shown: Sequence[str]) -> None:
+def draw_spectra(axes: "Axes", recording: Recording, shown: Sequence[str]) -> None:
     frequencies, densities = spectra(recording)
     kept = (frequencies > 0) & (frequencies <= _HIGHEST_HZ)
     decibels = 10 * np.log10(np.where(densities[:, kept] > 0, densities[:, kept], np.nan))
@@ -66,7 +66,7 @@ def _draw_spectra(axes: "Axes", recording: Recording, shown: Sequence[str]) -> N
     axes.set(title=f"Spectra of {recording.name}", xlabel="Hz", ylabel="dB re 1 µV²/Hz", xmargin=0)
 
 
-def _draw_rhythm(
+def draw_rhythm(
     axes: "Axes", trials: Trials, channel: str, band: tuple[int, int], legend: bool
 ) -> None:
     times = np.arange(min(trials.window[0], -_SECONDS_BEFORE_CUE), trials.window[1], 0.05)

@@ -1,0 +1,1 @@
+"""Sphinx extensions that make the site out of what the repository already holds."""
