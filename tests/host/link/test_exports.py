@@ -1,6 +1,7 @@
 """`export --link` in the formats that a desktop's compiler can build."""
 
 import json
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,8 @@ from sklearn.datasets import load_iris
 from sklearn.tree import DecisionTreeClassifier
 
 from mubeta.bridge import connect, verify_device
+from mubeta.bridge.frames import Frame, Health, Receiver
+from mubeta.bridge.protocol import Request
 from mubeta_gen import convert
 from mubeta_gen.emit import export
 from mubeta_gen.program import Stream
@@ -15,6 +18,7 @@ from tests.support.boards import loudest_channel
 from tests.support.exports import on_a_terminal, sh
 from tests.support.needs import need_tools
 from tests.support.stages import STRICT, hostile_rows
+from tests.support.wine import wine
 
 PROGRAM = loudest_channel()
 MIPS32 = "-DCMAKE_SYSTEM_NAME=Linux", "-DCMAKE_C_COMPILER=mipsel-linux-gnu-gcc"
@@ -42,6 +46,18 @@ def test_the_server_verifies_on_real_eeg(cli, real_model, real_run, tmp_path, em
     assert done.json["windows"] > 400
     assert streamed.out == cli("stream", real_model, "--replay", real_run, "--limit", 40).out
     assert sh(*serve, input="not a frame") == ""  # and it ends with its input
+
+
+def test_the_server_passes_every_byte_on_windows(tmp_path):
+    need_tools("x86_64-w64-mingw32-gcc")
+    export(PROGRAM, tmp_path, link=True)
+    sources = "serve.c", *tmp_path.glob("src/*.c")
+    sh("x86_64-w64-mingw32-gcc", *STRICT, "-Iinclude", *sources, "-o", "serve.exe", cwd=tmp_path)
+    sessions = 0x1A0D, 0x0A0D, 0x0A0A  # in text mode these would end the input, or be changed
+    given = b"".join(Frame(Request.HELLO, session, 1).encode() for session in sessions)
+    with wine(tmp_path / "wine") as runnable:
+        answers = subprocess.check_output([runnable(tmp_path / "serve.exe")], input=given)
+    assert tuple(frame.session for frame in Receiver(Health()).split(answers)) == sessions
 
 
 def test_a_single_file_holds_the_link_too_even_for_a_model_that_is_not_of_eeg(tmp_path):

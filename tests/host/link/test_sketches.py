@@ -108,14 +108,14 @@ def test_the_host_fed_sketch_verifies_on_a_mega(cli, mega, real_model, unseen, t
     assert done.json["windows"] > 10
 
 
-@pytest.mark.parametrize(("sketch", "adc", "rate"), [("analog", TEN_BITS, 128)])
-def test_a_mega_samples_and_decodes_by_itself(mega, tmp_path, sketch, adc, rate):
-    model = fit(find_trials(session()), load_recipe(adc=adc, device_rate=rate)).model
+@pytest.mark.parametrize(("sketch", "adc"), [("ads1299", ADS1299), ("analog", TEN_BITS)])
+def test_a_mega_samples_and_decodes_by_itself(mega, tmp_path, sketch, adc):
+    model = fit(find_trials(session()), load_recipe(adc=adc)).model
     recording = simulate(trials=2, seed=1, channels=MOTOR)
     counts = model.samples(recording).rows
     export_library(model.program, tmp_path)
     file = electrodes(model.program, counts if adc.zero else adc.microvolts(counts), tmp_path)
-    wiring = sketch, file, *([rate] if adc.zero else [])
+    wiring = sketch, file, *([model.rate] if adc.zero else [])
     with (
         on_a_terminal(mega, for_mega(sketch, tmp_path), *wiring) as port,
         connect(port, PATIENT) as device,

@@ -98,13 +98,13 @@ class CytonRadio {
         return Serial0.read();
     }
 
-    // The core's write waits for the UART, so it is given no more than the UART's queue holds.
+    // The core's write waits for the UART, so it is given only a few bytes at a time.
     int availableForWrite() {
         const uint32_t quiet = micros() - wroteAt_;
         if (quiet > PAUSE_MICROSECONDS) {
             burst_ = 0;
         }
-        return burst_ < BURST_BYTES && quiet > QUEUE_BYTES * BYTE_MICROSECONDS ? QUEUE_BYTES : 0;
+        return burst_ < BURST_BYTES && quiet > HANDFUL * BYTE_MICROSECONDS ? HANDFUL : 0;
     }
 
     size_t write(const uint8_t *bytes, size_t count) {
@@ -117,7 +117,7 @@ class CytonRadio {
     }
 
   private:
-    enum { QUEUE_BYTES = 8, BYTE_MICROSECONDS = 87, BURST_BYTES = 120 };
+    enum { HANDFUL = 8, BYTE_MICROSECONDS = 87, BURST_BYTES = 120 };
     enum { PAUSE_MICROSECONDS = 100000 };
 
     size_t burst_ = 0;
