@@ -1,7 +1,9 @@
 """The tutorial's diagrams, and its picture of a good and a bad recording."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -16,7 +18,7 @@ from mubeta_gen.files import write_atomically
 _NEEDED, _HELPFUL, _AMPLIFIER, _INK = "#cc3311", "#ee99aa", "#332288", "0.25"
 _SHOWN = "C3", "Cz", "C4"
 #: Seen from above, in steps of 10% of the head's arc: to the right, and towards the nose.
-_SITES = {
+_SITES: dict[str, Mapping[str, tuple[float, float]]] = {
     _NEEDED: {"C3": (-2, 0), "Cz": (0, 0), "C4": (2, 0)},
     _HELPFUL: {"FC3": (-1.9, 1.1), "FC4": (1.9, 1.1), "CP3": (-1.9, -1.1), "CP4": (1.9, -1.1)}
     | {"Pz": (0, -2)},
@@ -79,7 +81,7 @@ def _draw_traces(axes: Axes, recording: Recording) -> None:
 
 def electrodes(path: Path) -> None:
     figure, axes = _canvas(8, 4.4, (-6.3, 15), (-5.5, 6.1))
-    outline = {"facecolor": "white", "edgecolor": _INK}
+    outline: dict[str, Any] = {"facecolor": "white", "edgecolor": _INK}
     axes.add_patch(Polygon([(-0.6, 4.8), (0, 5.8), (0.6, 4.8)], **outline))
     for side in -1, 1:
         axes.add_patch(Ellipse((side * 5.1, 0), 1, 2.2, **outline))

@@ -73,9 +73,8 @@ def _commands_page() -> str:
 
 
 def _write(app: Sphinx) -> None:
-    pages = _python_pages() | {"commands.md": _commands_page()}
-    if Path(app.srcdir, "../CONTRIBUTING.md").exists():
-        pages["contributing.md"] = ""  # front_page.py fills it in
+    # front_page.py fills in the page on contributing.
+    pages = _python_pages() | {"commands.md": _commands_page(), "contributing.md": ""}
     folder = Path(app.srcdir, "reference")
     for stale in folder.glob("*"):
         stale.unlink()

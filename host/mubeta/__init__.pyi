@@ -11,7 +11,7 @@ from .recordings import (
     read_recordings,
     simulate,
 )
-from .workflow import compare, evaluate, train
+from .workflow import compare, evaluate, info, train
 
 __version__: str
 
@@ -32,6 +32,7 @@ __all__ = [
     "evaluate",
     "find_trials",
     "fit",
+    "info",
     "load_model",
     "load_recipe",
     "read_recording",

@@ -54,6 +54,9 @@ class Program(Record):
             fits = (written.dtype, written.shape) == (read.dtype, read.shape)
             require(fits, f"Stage {after.name} cannot read what {before.name} writes.")
 
+    def __repr__(self) -> str:
+        return f"<Program {self.hash}: {' > '.join(stage.name for stage in self.stages)}>"
+
     @property
     def source(self) -> Port:
         """The format of the input rows."""

@@ -1,5 +1,6 @@
 """Python does what the commands do, and says it in Python's words."""
 
+import json
 from dataclasses import replace
 
 import mne
@@ -112,3 +113,10 @@ def test_compare_prints_the_tables_of_the_command_and_keeps_its_inputs(cli, days
     assert " ".join(words(done.out)).endswith(" ".join(words(str(result))))
     with pytest.raises(mubeta.InputError, match="it is the input"):
         mubeta.compare(days, results=days[0])
+
+
+def test_info_gives_the_json_of_the_command(cli, days, tmp_path):
+    found = mubeta.info(days, window=(1, 3), plot=tmp_path / "days.png")
+    printed = cli("info", *days, "--window", "1:3", "--json").json
+    assert found.pop("plot").read_bytes().startswith(b"\x89PNG")
+    assert json.loads(json.dumps(found)) == printed

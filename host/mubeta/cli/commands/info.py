@@ -1,11 +1,8 @@
 """`mubeta info`: what is in a recording or a model."""
 
-import logging
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -15,11 +12,6 @@ from mubeta.cli.output import print_json, say, show_table
 from mubeta.cli.reading import Cues, Reading, split_names
 from mubeta.cli.summaries import show_model
 from mubeta_gen.errors import InputError
-
-if TYPE_CHECKING:
-    from mubeta.recordings import Recording, Trials
-
-_log = logging.getLogger(__name__)
 
 _MOST_GAPS_SHOWN = 5
 
@@ -51,25 +43,24 @@ def command(
             raise InputError("A model is described on its own. Leave out other files and --plot.")
         _describe_model(paths[0], as_json)
         return
-    recordings = reading.read(paths, split_names(channels))
-    summaries = [_summary(recording) for recording in recordings]
-    extras: dict[str, Any] = {}
-    trials = None if cues == Cues() else cues.find(recordings)
-    if trials:
-        extras["trials"] = trials.counts
-    if plot:
-        picture = pictures[0] if pictures else Path(f"{Path(recordings[0].name).stem}.png")
-        extras["plot"] = _plot(recordings, trials, picture)
+    from mubeta.workflow import info
+
+    found = info(
+        paths,
+        channels=split_names(channels),
+        plot=pictures[0] if pictures else plot,
+        **cues.keywords() | reading.keywords(),
+    )
     if as_json:
-        print_json(_combined(summaries) | extras)
+        print_json(found)
         return
-    for number, summary in enumerate(summaries):
+    for number, summary in enumerate(found.get("recordings", [found])):
         if number:
             say()
         _show(summary)
-    if extras:
+    if extras := [key for key in ("trials", "plot") if key in found]:
         say()
-        show_table((), [(key, _text(value)) for key, value in extras.items()])
+        show_table((), [(key, _text(found[key])) for key in extras])
 
 
 def _describe_model(path: Path, as_json: bool) -> None:
@@ -80,46 +71,6 @@ def _describe_model(path: Path, as_json: bool) -> None:
         print_json(model.summary())
     else:
         show_model(model)
-
-
-def _summary(recording: "Recording") -> dict[str, Any]:
-    from mubeta.recordings.quality import signal_quality
-
-    return {
-        "name": recording.name,
-        "duration": recording.duration,
-        "samples": recording.samples,
-        "rate": recording.rate,
-        "channels": recording.channels,
-        "events": recording.event_counts,
-        "gaps": [gap / recording.rate for gap in recording.gaps],
-        "quality": [asdict(q) | {"problems": q.problems} for q in signal_quality(recording)],
-    }
-
-
-def _combined(summaries: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Several recordings have the same keys as one: what they share, and their totals."""
-    first, *others = summaries
-    if not others:
-        return first
-    return {
-        "duration": sum(summary["duration"] for summary in summaries),
-        "rate": first["rate"] if all(s["rate"] == first["rate"] for s in others) else None,
-        "channels": [c for c in first["channels"] if all(c in s["channels"] for s in others)],
-        "events": sum((Counter(summary["events"]) for summary in summaries), Counter[str]()),
-        "recordings": summaries,
-    }
-
-
-def _plot(recordings: Sequence["Recording"], trials: "Trials | None", path: Path) -> Path:
-    from mubeta.recordings import find_trials
-    from mubeta.recordings.plot import plot_overview
-
-    try:
-        trials = trials or find_trials(recordings)
-    except InputError as error:
-        _log.warning("Only the spectra are drawn. %s", error)
-    return plot_overview(recordings, trials, path)
 
 
 def _show(summary: Mapping[str, Any]) -> None:

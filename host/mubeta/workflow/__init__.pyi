@@ -1,0 +1,6 @@
+from .comparing import compare
+from .inspecting import info
+from .scoring import evaluate
+from .training import train
+
+__all__ = ["compare", "evaluate", "info", "train"]
