@@ -13,15 +13,17 @@ _HEAD_BYTES = 1 << 16
 _FEWEST_NUMBERS = 32
 _RECORDING_SUFFIXES = {
     *(".edf", ".bdf", ".gdf", ".xdf", ".xdfz", ".fif", ".gz", ".mat", ".npy", ".npz"),
-    *(".vhdr", ".vmrk", ".eeg", ".set", ".fdt"),
+    *(".vhdr", ".vmrk", ".eeg", ".set", ".fdt", ".ahdr", ".amrk"),
+    *(".cnt", ".cdt", ".dap", ".rs3", ".lay", ".nedf", ".nxe", ".ns3"),
 }
 _RECORDING_SIGNATURE = re.compile(
     rb"0 {7}|\xffBIOSEMI|GDF \d|XDF:|\0\0\0d\0\0\0\x1f|MATLAB \d|\x89HDF|\x93NUMPY"
-    rb"|PK\x03\x04.{26}[\w. -]*\.npy|(?:\xef\xbb\xbf)?Brain ?Vision",
+    rb"|PK\x03\x04.{26}[\w. -]*\.npy|(?:\xef\xbb\xbf)?Brain ?Vision"
+    rb"|BCI2000V=|HeaderLen=|\s*%ST(?:ART|OP) AT|[0-9A-F]{2}(?:,[0-9A-F]{6}){8}",
     re.DOTALL,
 )
 _SIDECARS = "_events.tsv", "_events.csv", "_channels.tsv", "_eeg.json"  # as BIDS names them
-_PARTS = (".vhdr", ".vmrk", ".eeg"), (".set", ".fdt")
+_PARTS = (".vhdr", ".vmrk", ".eeg"), (".set", ".fdt"), (".lay", ".dat"), (".dap", ".dat", ".rs3")
 _NAMED_PART = re.compile(rb"^(?:DataFile|MarkerFile) *=(.+)$", re.MULTILINE | re.IGNORECASE)
 # These hold many numbers too: decisions as CSV, the desktop firmware's EEG, markup, JSON and C.
 _NO_RECORDING = re.compile(rb"\A(?:time,label,best,|# microvolts at |[<{]|%PDF|%!|/\*)|#include")

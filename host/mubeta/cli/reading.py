@@ -1,5 +1,6 @@
 """The options of every command that takes recordings."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -18,9 +19,21 @@ RecordingFiles = Annotated[
 ]
 
 
+_QUOTED = "|".join(f"{mark}(?:[^{mark}]|{mark}{mark})*{mark}" for mark in "\"'")
+_EVENT = re.compile(rf"(?:{_QUOTED})(?=\s*(?:[=,]|$))[^,]*|[^,\s][^,]*")
+
+
 def split_names(text: str | None) -> list[str] | None:
     """The names in a list such as `C3, Cz, C4`."""
     return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _label_and_class(item: str) -> list[str]:
+    """The parts of `T1=fists`, or the one part of `T1`. A label in quotes may hold anything."""
+    if quoted := re.fullmatch(rf"({_QUOTED})\s*(?:=(.*))?", item, re.DOTALL):
+        mark, name = item[0], [] if quoted[2] is None else [quoted[2].strip()]
+        return [quoted[1][1:-1].replace(2 * mark, mark), *name]
+    return [part.strip() for part in item.rsplit("=", 1)]
 
 
 class Dataset(StrEnum):
@@ -105,7 +118,8 @@ class Cues:
         str | None,
         typer.Option(
             metavar="T1=fists,T2=feet",
-            help="The labels that are cues, and their classes. By default, every label present.",
+            help="The labels that are cues, and their classes. By default, every label present. "
+            "Put a label that holds a comma in quotes: '\"mi,1\"=left'.",
         ),
     ] = None
     window: Annotated[
@@ -129,8 +143,8 @@ class Cues:
         if self.events is None:
             return None
         classes: dict[str, str] = {}
-        for item in split_names(self.events) or [""]:
-            parts = [part.strip() for part in item.rsplit("=", 1)]
+        for item in _EVENT.findall(self.events) or [""]:
+            parts = _label_and_class(item)
             if not all(parts):
                 raise InputError(f"Cannot read --events {self.events!r}. Write T1=fists,T2=feet.")
             if classes.setdefault(parts[0], parts[-1]) != parts[-1]:

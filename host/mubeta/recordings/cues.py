@@ -114,6 +114,8 @@ def _match_labels(
     class_of |= {label: name for label, name in chosen.items() if label in present}
     if not class_of or (absent and not allow_absent):
         remedy = "Name some of these with --events"
+        if any("," in label for label in present):
+            remedy += """, and put a label that holds a comma in quotes: '"a,b"=left'"""
         raise InputError(
             f"There is no event {listed(absent)}. Present: {tallied(present)}. "
             f"{'Label the trials with --labels' if set(present) == {UNLABELLED} else remedy}."

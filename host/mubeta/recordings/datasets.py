@@ -31,9 +31,27 @@ _LABELS_OF_RUN = {run: labels for runs, labels in _MEANINGS.items() for run in r
 def read_physionet(
     subject: int, runs: Sequence[int] | None = None, **options: Any
 ) -> list[Recording]:
-    """A subject's runs, by default imagined fists and feet, with T1 and T2 named for each run.
+    """Read a subject of PhysioNet's EEG Motor Movement/Imagery data set.
 
-    `options` are those of `read_recording`.
+    Files that are not in MNE's data folder yet are downloaded to it.
+
+    Parameters
+    ----------
+    subject : int
+        The subject, from 1 to 109.
+    runs : list of int, optional
+        The runs, from 1 to 14. The default is 6, 10 and 14, imagined fists and feet.
+    **options
+        Passed to `read_recording` for every file.
+
+    Returns
+    -------
+    list of Recording
+        One for each run, with T1 and T2 renamed for what they mean in it, such as ``"fists"``.
+
+    References
+    ----------
+    Schalk et al., IEEE Transactions on Biomedical Engineering 51(6), 2004.
     """
     runs = runs or _FISTS_AND_FEET
     if not 1 <= subject <= _SUBJECTS:

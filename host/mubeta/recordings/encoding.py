@@ -45,7 +45,7 @@ def is_binary(path: Path) -> bool:
         probes = [start.rstrip(b"\0") or start]
         for place in path.stat().st_size // 2, path.stat().st_size - _PROBE_BYTES:
             file.seek(max(0, place))
-            probes.append(file.read(_PROBE_BYTES).replace(b"\0", b""))
+            probes.append(re.sub(b"\0{16,}", b"", file.read(_PROBE_BYTES)))
     counts = [len(_CONTROL.findall(probe.decode("latin-1"))) for probe in probes]
     return counts[0] > 2 or max(counts) > 20
 

@@ -25,11 +25,44 @@ from mubeta_gen.files import PathLike
 def read_recording(
     path: PathLike, *, labels: PathLike | None = None, label: str | None = None, **options: Any
 ) -> Recording:
-    """Read a file of any format that docs/recordings.md lists.
+    """Read EEG from a file of any format that docs/recordings.md lists.
 
-    `labels` is a file of events or of labels; `label` is the class of the whole recording.
-    `channels` lists the only ones to load. The other options are named as on the command line:
-    `rate`, `channel_names`, `units`, `signal`, `markers`, `axes`, `encoding` and `decimal`.
+    Whatever is left out, guessed or converted is logged as a warning.
+
+    Parameters
+    ----------
+    path : path
+        The file. Of a format with several files, any of them will do.
+    labels : path, optional
+        A table of events, or a list of the trials' labels. By default, ``NAME_events.tsv`` is
+        used if it lies beside the file.
+    label : str, optional
+        The class of the whole recording, if it holds only one.
+    **options
+        ``channels`` : list of str
+            The only channels to load, in the order wanted.
+        ``rate`` : float
+            The sampling rate in Hz, if the file lacks it or has it wrong.
+        ``channel_names`` : list of str
+            Names for all the channels in the file's order, with ``"-"`` for any to leave out.
+        ``units`` : str
+            The unit of the stored numbers: V, mV, uV, nV, or microvolts a count.
+        ``signal``, ``markers`` : str
+            The variable, stream or column that holds the EEG, and the one that holds the events.
+        ``axes`` : str
+            The order of an array's axes, such as ``"samples,channels,trials"``.
+        ``encoding``, ``decimal`` : str
+            A text file's code page and its decimal mark.
+
+    Returns
+    -------
+    Recording
+        The EEG in microvolts, with its events and gaps.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or can be read in more than one way.
     """
     path = Path(path)
     request = Request(path.name or str(path), **options)
@@ -61,10 +94,26 @@ def as_recording(
     *,
     units: str | None = None,
 ) -> Recording:
-    """A recording from MNE's `Raw` or `Epochs`, or from an array as MOABB returns it.
+    """Make a recording from one of MNE's objects, or from an array as MOABB returns it.
 
-    An array is trials x channels x samples, or channels x samples, in microvolts. `y` labels each
-    trial, or each sample. `channels` names an array's channels, and chooses among the others'.
+    Parameters
+    ----------
+    data : mne.io.Raw, mne.Epochs, Recording or array_like
+        An array has the shape (n_trials, n_channels, n_samples) or (n_channels, n_samples).
+    y : array_like of shape (n_trials,) or (n_samples,), optional
+        The label of each trial, or of each sample.
+    rate : float, optional
+        The sampling rate in Hz. An array needs it.
+    channels : list of str, optional
+        The names of an array's channels. With other data, the only channels to keep.
+    units : str, optional
+        The unit of the numbers: V, mV, uV, nV, or microvolts a count. By default, an array is in
+        microvolts, or in volts if its values are too small for anything else.
+
+    Returns
+    -------
+    Recording
+        The EEG in microvolts. Separate trials follow each other, with a gap between them.
     """
     if isinstance(data, Recording):
         return data if channels is None else data.pick(channels)

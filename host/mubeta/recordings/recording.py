@@ -16,15 +16,25 @@ from numpy.typing import NDArray
 from mubeta.recordings.channels import match_channels
 from mubeta.recordings.labels import natural_order
 from mubeta.recordings.limits import check_rate, check_size
+from mubeta.recordings.messages import counted, tallied
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Event:
-    """A cue. `sample` counts from 0; `duration` is in seconds, and 0 where the file has none.
+    """A cue, or anything else that is marked in a recording.
 
-    `code` is another name for the label, where the file has both a name and a number.
+    Attributes
+    ----------
+    sample : int
+        Where it begins, counting the recording's samples from 0.
+    label : str
+        What the file calls it, such as ``"T1"`` or ``"769"``.
+    duration : float
+        How long it lasts in seconds, or 0 if the file does not say.
+    code : str
+        Another name for the label, where the file has both a name and a number.
     """
 
     sample: int
@@ -35,11 +45,28 @@ class Event:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """EEG in microvolts, as channels x samples, with no NaN.
+    """EEG with its events, in the one shape that every file takes once it is read.
 
-    `gaps` lists, in order, the samples that do not follow on from the one before. A file of
-    separate trials is a recording with a gap before each trial but the first. `name` and `folder`
-    are those of its file.
+    A file of separate trials is a recording with a gap before each trial but the first.
+
+    Attributes
+    ----------
+    signal : ndarray of shape (n_channels, n_samples)
+        The EEG in microvolts. It holds no NaN.
+    rate : float
+        The sampling rate in Hz.
+    channels : tuple of str
+        The name of each row of `signal`.
+    events : tuple of Event
+        The events, in order of time.
+    gaps : tuple of int
+        The samples that do not follow on from the one before, in order.
+    name : str
+        The name of its file, for messages.
+    folder : str
+        The name of the folder that holds its file.
+    file_channels : tuple of str
+        All the EEG channels of its file in their order, also those that were not read or picked.
     """
 
     signal: NDArray[np.floating]
@@ -49,11 +76,19 @@ class Recording:
     gaps: tuple[int, ...] = ()
     name: str = "recording"
     folder: str = ""
-    #: All the EEG channels of its file in their order, also those that were not read or picked.
     file_channels: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        events = tallied(self.event_counts) if self.events else "no events"
+        channels = counted(len(self.channels), "channel")
+        return (
+            f"<Recording {self.name}: {channels} at {self.rate:g} Hz, {self.duration:.4g} s, "
+            f"{events}>"
+        )
 
     @property
     def samples(self) -> int:
+        """The number of samples in each channel."""
         return self.signal.shape[1]
 
     @property
@@ -63,21 +98,50 @@ class Recording:
 
     @property
     def event_counts(self) -> dict[str, int]:
+        """The number of events with each label."""
         counts = Counter(event.label for event in self.events)
         return {label: counts[label] for label in natural_order(counts)}
 
     def segments(self) -> list[tuple[int, int]]:
-        """The start and stop of each unbroken stretch."""
+        """List the unbroken stretches between the gaps.
+
+        Returns
+        -------
+        list of (int, int)
+            The first sample of each stretch, and the sample after its last.
+        """
         return list(pairwise([0, *self.gaps, self.samples]))
 
     def segment_at(self, sample: int) -> tuple[int, int]:
-        """The start and stop of the unbroken stretch that holds a sample."""
+        """Find the unbroken stretch that holds a sample.
+
+        Parameters
+        ----------
+        sample : int
+            The sample, counted from 0.
+
+        Returns
+        -------
+        (int, int)
+            The first sample of the stretch, and the sample after its last.
+        """
         after = bisect_right(self.gaps, sample)
         start = self.gaps[after - 1] if after else 0
         return start, self.gaps[after] if after < len(self.gaps) else self.samples
 
     def pick(self, channels: Sequence[str]) -> Self:
-        """Only these channels, in this order. Any spelling of their names will do."""
+        """Keep only some channels.
+
+        Parameters
+        ----------
+        channels : list of str
+            Their names, in the order wanted. Any spelling will do, such as ``"c3"`` for ``"C3.."``.
+
+        Returns
+        -------
+        Recording
+            A recording of those channels. This one is not changed.
+        """
         rows = match_channels(channels, self.channels, self.name)
         if rows == list(range(len(self.channels))):
             return self
@@ -86,7 +150,18 @@ class Recording:
         return replace(self, signal=self.signal[rows], channels=names, file_channels=whole)
 
     def resampled(self, rate: float) -> Self:
-        """The recording at another rate, with a notice. Nothing is filtered across a gap."""
+        """Convert to another sampling rate, with a notice. Nothing is filtered across a gap.
+
+        Parameters
+        ----------
+        rate : float
+            The new rate in Hz.
+
+        Returns
+        -------
+        Recording
+            A recording at that rate, with its events and gaps moved to match.
+        """
         from scipy.signal import resample_poly
 
         check_rate(rate, self.name)

@@ -141,9 +141,32 @@ def simulate(
     effect: float = 0.5,
     mains: float = 50.0,
 ) -> Recording:
-    """A cued session: `trials` in all, balanced and shuffled, each 4 s long after 2 to 3 s of rest.
+    """Simulate a cued session of motor imagery. Accuracy on it says nothing about people.
 
-    The classes are the first of left_hand, right_hand, feet and tongue.
+    Each trial has 2 to 3 s of rest, and then 4 s of imagery. The classes are balanced and shuffled.
+
+    Parameters
+    ----------
+    classes : int
+        How many of left_hand, right_hand, feet and tongue there are, from 2 to 4.
+    trials : int
+        The number of trials of all the classes together.
+    seed : int
+        The same seed gives the same recording.
+    rate : float
+        The sampling rate in Hz.
+    channels : list of str
+        The electrodes, by their 10-10 names.
+    effect : float
+        The strength of the event-related desynchronisation (ERD): the share of its amplitude that
+        a rhythm loses during imagery, from 0 to 1.
+    mains : float
+        The frequency of the mains hum in Hz.
+
+    Returns
+    -------
+    Recording
+        The simulated EEG in microvolts, with an event at each cue.
     """
     if not (2 <= classes <= len(_PATCHES) and trials >= 1):
         raise InputError("The simulator makes 2 to 4 classes, and at least one trial.")

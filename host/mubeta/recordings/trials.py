@@ -25,10 +25,27 @@ _SHORTEST_CUE_SECONDS = 1.0
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """For each trial, its `recording`, the `sample` of its cue, and a `label` into `classes`.
+    """The cues of some recordings, each with its class. `find_trials` makes them.
 
-    `events` maps the files' labels to class names. `window` is in seconds from the cue, and every
-    trial's window lies in unbroken EEG.
+    Index it as an array, as in ``trials[:10]``, to get some of the trials.
+
+    Attributes
+    ----------
+    recordings : tuple of Recording
+        The recordings that the trials lie in.
+    recording : ndarray of int, shape (n_trials,)
+        Each trial's index into `recordings`.
+    sample : ndarray of int, shape (n_trials,)
+        The sample of each trial's cue.
+    label : ndarray of int, shape (n_trials,)
+        Each trial's index into `classes`.
+    classes : tuple of str
+        The names of the classes.
+    events : dict of str to str
+        The class that each of the files' labels stands for.
+    window : (float, float)
+        The start and end of the imagery in seconds after the cue. Every trial's window lies in
+        unbroken EEG.
     """
 
     recordings: tuple[Recording, ...]
@@ -38,6 +55,11 @@ class Trials:
     classes: tuple[str, ...]
     events: dict[str, str]
     window: tuple[float, float]
+
+    def __repr__(self) -> str:
+        start, stop = self.window
+        recordings = counted(len(self.recordings), "recording")
+        return f"<Trials of {recordings}: {tallied(self.counts)}, {start:g} to {stop:g} s>"
 
     def __len__(self) -> int:
         return len(self.label)
@@ -54,7 +76,18 @@ class Trials:
         )
 
     def with_labels(self, labels: ArrayLike) -> Self:
-        """The same trials with other indices into `classes`."""
+        """Give the same trials other classes, as for a permutation test.
+
+        Parameters
+        ----------
+        labels : array_like of int, shape (n_trials,)
+            Each trial's new index into `classes`.
+
+        Returns
+        -------
+        Trials
+            The relabelled trials. These are not changed.
+        """
         label = np.asarray(labels, np.intp)
         if label.shape != self.label.shape or not np.isin(label, range(len(self.classes))).all():
             raise InputError(f"Give {len(self)} labels, each from 0 to {len(self.classes) - 1}.")
@@ -67,11 +100,18 @@ class Trials:
         return dict(zip(self.classes, counts.tolist(), strict=True))
 
     def warn_of_one_class_a_file(self) -> None:
+        """Give a notice if no recording holds more than one class."""
         if len(set(zip(self.recording, self.label, strict=True))) == len(set(self.recording)):
             _log.warning("Each file holds one class, so a score may tell files apart, not imagery.")
 
     def require_trainable(self, fewest: int = 3) -> None:
-        """Refuse trials that nothing can be learnt from."""
+        """Raise an `InputError` if nothing can be learnt from these trials.
+
+        Parameters
+        ----------
+        fewest : int
+            The fewest trials that each class must have.
+        """
         slowest = min(self.recordings, key=lambda recording: recording.rate)
         if slowest.rate < SLOWEST_EEG_RATE:
             raise InputError(
@@ -97,11 +137,28 @@ def find_trials(
     *,
     allow_absent: bool = False,
 ) -> Trials:
-    """The trials of some recordings, in order.
+    """Find the trials of some recordings.
 
-    `events` maps labels to class names, or just lists labels; by default every label that can be
-    a class is one. A label that no recording holds is an error unless `allow_absent`, which is
-    for applying a trained model.
+    A trial whose window crosses a gap, or runs off the end, is left out with a notice.
+
+    Parameters
+    ----------
+    recordings : Recording or list of Recording
+        The recordings to search.
+    events : dict of str to str, or list of str, optional
+        The labels that are cues, with the class of each, as in ``{"T1": "fists"}``. In a list,
+        each label is its own class. By default, every label that can be a class is one.
+    window : (float, float), optional
+        The start and end of the imagery in seconds after the cue. The default is 0.5 to 4 s, or
+        as much of that as four trials in five have room for.
+    allow_absent : bool
+        Whether a label of `events` may be in none of the recordings, as when a trained model is
+        applied to a file of one class.
+
+    Returns
+    -------
+    Trials
+        The trials in order of recording and of time.
     """
     recordings = (recordings,) if isinstance(recordings, Recording) else tuple(recordings)
     if not recordings:

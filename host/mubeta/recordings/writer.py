@@ -109,7 +109,22 @@ class RecordingWriter:
 
 
 def write_recording(recording: Recording, path: PathLike) -> Path:
-    """Save a recording as BrainVision files, and return the path of the `.vhdr`."""
+    """Save a recording as BrainVision files, with its events and gaps.
+
+    Samples are stored as float32 microvolts, from which 24-bit counts round back exactly.
+
+    Parameters
+    ----------
+    recording : Recording
+        What to save.
+    path : path
+        The name of the ``.vhdr`` file. The ``.eeg`` and ``.vmrk`` files are written beside it.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of the ``.vhdr`` file.
+    """
     path = _header_path(path)
     # Written elsewhere first, so that a failure leaves an earlier recording of this name whole.
     with tempfile.TemporaryDirectory(prefix="mubeta-") as folder:

@@ -1,6 +1,5 @@
 """EDF, GDF, BrainVision, EEGLAB, FIF and XDF files with the quirks that the samples lack."""
 
-import struct
 import sys
 
 import mne
@@ -21,6 +20,7 @@ from mubeta.recordings import (
     write_recording,
 )
 from mubeta_gen.errors import InputError
+from tests.support.formats import Stream, write_gdf, write_xdf
 from tests.support.matlab import structs
 
 NAMES = ["C3", "Cz", "C4"]
@@ -81,26 +81,6 @@ def test_bids_events_are_found_beside_the_recording(tmp_path, eeg):
     recording = read_recording(path)
     assert recording.events == EVENTS
     assert find_trials(recording, {"7": "a", "8": "b"}).counts == {"a": 1, "b": 1}
-
-
-def write_gdf(path, eeg, names, events):
-    """GDF 1.25 as one record. `events` are position, code and duration."""
-    count, samples = eeg.shape
-    head = b"GDF 1.25" + b" " * 160 + b"2020010100000000" + struct.pack("<q", 256 * (count + 1))
-    head += bytes(44) + struct.pack("<qIII", 1, samples, 100, count)
-    head += b"".join(name.encode().ljust(16) for name in names) + bytes(80 * count)
-    head += b"\xb5V      " * count + np.repeat([-32768.0, 32767.0], count).tobytes()
-    head += np.repeat([-32768, 32767], count).astype("<i8").tobytes() + bytes(80 * count)
-    head += np.repeat([samples, 3], count).astype("<i4").tobytes() + bytes(32 * count)
-    position, code, duration = np.array(events).T
-    table = (
-        bytes([3, 100, 0, 0]) + struct.pack("<I", len(events)) + position.astype("<u4").tobytes()
-    )
-    table += (
-        code.astype("<u2").tobytes() + bytes(2 * len(events)) + duration.astype("<u4").tobytes()
-    )
-    path.write_bytes(head + eeg.astype("<i2").tobytes() + table)
-    return path
 
 
 def test_gdf_as_the_graz_competitions_wrote_it(tmp_path, eeg):
@@ -176,37 +156,12 @@ def test_eeglab_boundaries_and_epochs(tmp_path, monkeypatch, eeg, trials, name, 
     assert [(e.sample, e.label) for e in recording.events] == [(100, "left"), (700, "right")]
 
 
-def write_xdf(path, streams):
-    """`streams` are name, type, rate, time stamps and rows."""
-
-    def chunk(tag, body):
-        return struct.pack("<BIH", 4, len(body) + 2, tag) + body
-
-    content = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
-    for number, (name, kind, rate, stamps, rows) in enumerate(streams):
-        text, head = isinstance(rows[0][0], str), struct.pack("<I", number)
-        labels = "".join(f"<channel><label>{c}</label><unit>mV</unit></channel>" for c in NAMES)
-        info = (
-            f"<info><name>{name}</name><type>{kind}</type><nominal_srate>{rate}</nominal_srate>"
-            f"<channel_count>{len(rows[0])}</channel_count><desc><channels>{labels}</channels></desc>"
-            f"<channel_format>{'string' if text else 'double64'}</channel_format></info>"
-        )
-        body = struct.pack("<BI", 4, len(rows))
-        for stamp, row in zip(stamps, rows, strict=True):
-            value = bytes([1, len(row[0])]) + row[0].encode() if text else np.array(row).tobytes()
-            body += struct.pack("<Bd", 8, stamp) + value
-        content += chunk(2, head + info.encode()) + chunk(3, head + body)
-        content += chunk(4, head + struct.pack("<dd", 0, 0))
-    path.write_bytes(content)
-    return path
-
-
 def test_a_short_dropout_in_xdf_shifts_no_cue(tmp_path, eeg):
     stamps = 50 + np.r_[0:600, 680:1280] / 100 + np.random.default_rng(0).normal(0, 0.001, 1200)
     streams = [
-        ("cues", "Markers", 0, [51, 57.8], [["left"], ["right"]]),
-        ("head", "EEG", 100, stamps, eeg.T / 1000),
-        ("other head", "EEG", 100, stamps, -eeg.T),
+        Stream("cues", "Markers", 0, [51, 57.8], [["left"], ["right"]]),
+        Stream("head", "EEG", 100, stamps, eeg.T / 1000, NAMES, units=["mV"] * 3),
+        Stream("other head", "EEG", 100, stamps, -eeg.T),
     ]
     path = write_xdf(tmp_path / "a.xdf", streams)
     with pytest.raises(InputError, match=r"other head.*signal="):
@@ -252,7 +207,7 @@ def intact(tmp_path_factory):
     np.savez(folder / "a.npz", X=eeg, sfreq=100)
     write_edf(folder / "a.edf", eeg, 100, NAMES, CUES)
     write_gdf(folder / "a.gdf", eeg, NAMES, [(1, 769, 1)])
-    write_xdf(folder / "a.xdf", [("head", "EEG", 100, np.arange(1200) / 100, eeg.T)])
+    write_xdf(folder / "a.xdf", [Stream("head", "EEG", 100, np.arange(1200) / 100, eeg.T)])
     return folder
 
 

@@ -38,6 +38,21 @@ def test_bdf_takes_its_events_from_the_status_channel(data):
     assert pairs(recording) == [(s, str(c)) for s, _, c in mne.find_events(raw, verbose="error")]
 
 
+def test_gdf_from_graz_gives_its_cues_with_no_options(data):
+    path = data / "formats/gdf/sample.gdf"
+    raw, recording = mne.io.read_raw(path, verbose="error"), read_recording(path)
+    assert (recording.rate, recording.channels) == (256, tuple(raw.ch_names))
+    np.testing.assert_allclose(recording.signal, raw.get_data())  # MNE does not know its "µV"
+    notes = raw.annotations
+    assert pairs(recording) == list(
+        zip((notes.onset * 256).round(), notes.description, strict=True)
+    )
+    trials = find_trials(recording)
+    assert (trials.counts, trials.window) == ({"769": 20, "770": 20}, (0.5, 4))
+    assert repr(trials) == "<Trials of 1 recording: 769 (20), 770 (20), 0.5 to 4 s>"
+    assert repr(recording).startswith("<Recording sample.gdf: 4 channels at 256 Hz, 380.5 s, 768")
+
+
 def test_only_the_chosen_channels_are_read_in_the_chosen_order(data):
     path = data / "eegmmidb/S001R06.edf"
     chosen = read_recording(path, channels=["c4", "EEG C3-Ref"])

@@ -153,8 +153,9 @@ def read_with_mne(path: Path, request: Request) -> Source | None:
         with path.open("rb") as file:
             from_ant = file.read(4) in (b"RIFF", b"RF64")
         reader = mne.io.read_raw_ant if from_ant else mne.io.read_raw_cnt
+    options = {"ch_type": "eeg"} if path.suffix == ".data" else {}  # Nicolet's files do not say.
     try:
-        return _with_own_names(raw_source(_open(reader, path, request), request))
+        return _with_own_names(raw_source(_open(reader, path, request, **options), request))
     except InputError:
         raise
     except (ValueError, RuntimeError, ImportError) as error:

@@ -61,6 +61,7 @@ class TextTable:
         self.header = self.header or listing[1] or self._commented_header()
         sample = [cells for number, cells in rows if number >= self._start]
         self.width = self._find_width(sample, spread)
+        self.numeric = [place for place in self.numeric if place < self.width]
         self.sample, self.spread = list(map(self._padded, sample)), list(map(self._padded, spread))
         self._marks = self._find_decimal_marks()
 
@@ -130,7 +131,9 @@ class TextTable:
     def numbers_among(self, rows: Sequence[list[str]], column: int) -> Signal:
         """The numbers in a column of `sample` or `spread`, without its other cells."""
         cells = (row[column] for row in rows if is_number(row[column]))
-        return np.array([number_or_nan(cell, self._marks[column]) for cell in cells])
+        return np.nan_to_num([number_or_nan(cell, self._marks[column]) for cell in cells]).clip(
+            -1e30, 1e30
+        )
 
     def numbers(self, rows: Sequence[Row], column: int) -> Signal:
         """A column of some rows, with NaN for what is missing."""
