@@ -9,6 +9,7 @@ from elftools.elf.elffile import ELFFile
 _UF2_MAGIC = (0x0A324655, 0x9E5D5157, 0x0AB16F30)
 _UF2_HAS_FAMILY = 0x2000
 _UF2_PAYLOAD = 256
+_SOFTDEVICE_MARK_END = 0x3008
 _HEX_DATA, _HEX_END, _HEX_UPPER_ADDRESS = 0, 1, 4
 _HEX_LINE = 16
 
@@ -22,7 +23,10 @@ def as_intel_hex(elf: bytes) -> bytes:
 
 
 def as_uf2(elf: bytes, family: int) -> bytes:
-    return b"".join(_uf2_blocks(*_flash_contents(elf), family))
+    """A short image is padded, so that it overwrites the mark of the SoftDevice that it replaces.
+    A bootloader that still found the mark would start what is left of that SoftDevice."""
+    start, data = _flash_contents(elf)
+    return b"".join(_uf2_blocks(start, data.ljust(_SOFTDEVICE_MARK_END - start, b"\xff"), family))
 
 
 def _flash_contents(elf: bytes) -> tuple[int, bytes]:
