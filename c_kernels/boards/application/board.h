@@ -49,7 +49,7 @@ void board_adc_power(bool on);
 /* Drives /CS. */
 void board_adc_select(bool selected);
 
-/* Exchanges one byte: SPI mode 1, most significant bit first, at 1 to 4 MHz. */
+/* Exchanges one byte: SPI mode 1, most significant bit first, at about 1 to 10 MHz. */
 uint8_t board_adc_transfer(uint8_t byte);
 
 /* Waits at least this long. */
@@ -58,5 +58,13 @@ void board_delay_microseconds(uint16_t microseconds);
 /* While listening, each falling edge of /DRDY calls acquisition_on_data_ready from an interrupt. */
 void board_adc_listen(bool listening);
 void acquisition_on_data_ready(void);
+
+/* --- In place of those, where FIRMWARE_ADC_ANALOG is set: the board's own converter --- */
+
+/* Calls acquisition_on_data_ready at this rate, or no more if it is 0. */
+void board_analog_pace(uint32_t millihertz);
+
+/* Converts one input, counted from 1. */
+int32_t board_analog_read(uint8_t input);
 
 #endif

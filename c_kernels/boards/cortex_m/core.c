@@ -34,6 +34,7 @@ void board_hold_interrupts(bool held) {
     }
 }
 
+/* The NOPs are ST's cure for an erratum of the STM32F4, when it sleeps with DBG_SLEEP set. */
 void core_wait_for_interrupt(void) {
-    __asm__ volatile("dsb\n wfi" ::: "memory");
+    __asm__ volatile("dsb\n wfi\n nop\n nop\n nop" ::: "memory");
 }

@@ -1,14 +1,18 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* The ADC's wires, which end at the simulated chip, and its electrodes, which end at a file. */
+/* The converter, which is a simulated ADS1299 or an ideal analog input, and its electrodes, which
+ * end at a file. */
 #include "ads1299_simulation.h"
 #include "desktop.h"
 #include "firmware_config.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 static const uint8_t input_of[FIRMWARE_ADC_CHANNELS] = FIRMWARE_ADC_INPUTS;
 
 static simulated_ads1299 chip;
+static uint64_t analog_period; /* nanoseconds, or 0 while the analog input is stopped */
+static double microvolts[SIMULATED_INPUTS]; /* at the last conversion */
 
 static struct {
     bool attached, listening;
@@ -34,14 +38,16 @@ static uint64_t chip_time(void) {
 }
 
 static void convert(void) {
-    double channels[FIRMWARE_ADC_CHANNELS], inputs[SIMULATED_INPUTS] = {0};
+    double channels[FIRMWARE_ADC_CHANNELS];
     if (!eeg_read(channels, FIRMWARE_ADC_CHANNELS)) {
         exit(EXIT_SUCCESS);
     }
     for (uint8_t channel = 0; channel < FIRMWARE_ADC_CHANNELS; channel++) {
-        inputs[input_of[channel] - 1] = channels[channel];
+        microvolts[input_of[channel] - 1] = channels[channel];
     }
-    simulated_convert(&chip, inputs);
+    if (!FIRMWARE_ADC_ANALOG) {
+        simulated_convert(&chip, microvolts);
+    }
     if (headset.listening) {
         acquisition_on_data_ready();
     }
@@ -51,7 +57,8 @@ uint64_t headset_run(void) {
     if (chip.objection != NULL) {
         desktop_fail(EXIT_FAULT, "The simulated ADS1299 objects: %s.", chip.objection);
     }
-    const uint64_t period = simulated_period(&chip), now = desktop_nanoseconds();
+    const uint64_t period = FIRMWARE_ADC_ANALOG ? analog_period : simulated_period(&chip);
+    const uint64_t now = desktop_nanoseconds();
     if (period == 0) {
         headset.due = 0;
         return UINT64_MAX;
@@ -91,4 +98,18 @@ void board_delay_microseconds(uint16_t microseconds) {
 
 void board_adc_listen(bool listening) {
     headset.listening = listening;
+}
+
+void board_analog_pace(uint32_t millihertz) {
+    headset.listening = headset.attached && millihertz != 0;
+    headset.due = 0;
+    eeg_rewind();
+    analog_period = headset.listening ? 1000000 * MILLISECOND / millihertz : 0;
+}
+
+/* An amplifier whose electrode is off drifts to a rail. */
+int32_t board_analog_read(uint8_t input) {
+    const double half = 1L << (FIRMWARE_ADC_BITS - 1);
+    const double counts = rint(microvolts[input - 1] / FIRMWARE_ADC_MICROVOLTS_PER_COUNT);
+    return FIRMWARE_ADC_ZERO + (int32_t)fmax(-half, fmin(counts, half - 1));
 }

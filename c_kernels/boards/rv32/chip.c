@@ -4,29 +4,19 @@
 #include "registers.h"
 
 #define CORE_HERTZ UINT32_C(64000000)
-#define SPI_HERTZ UINT32_C(4000000)
 #define WATCHDOG_KEY UINT32_C(0x51F15E)
 #define WATCHDOG_FOOD UINT32_C(0xD09F00D)
 
-/* The comments name the pins of the board's header. */
-enum {
-    PIN_RX = 16, /* both to the debugger's serial port */
-    PIN_TX = 17,
-    PIN_ADC_SELECT = 2, /* 10 */
-    PIN_MOSI = 3,       /* 11 */
-    PIN_MISO = 4,       /* 12 */
-    PIN_SCK = 5,        /* 13 */
-    PIN_ADC_READY = 0,  /* 8 */
-    PIN_ADC_POWER = 1,  /* 9 */
-    PIN_DECISION = 23,  /* 7 */
-};
+/* The board's ESP32 is wired to SPI1, and is reported to hold its MISO low even when it is not
+ * selected. So the ADS1299's bits are moved by software, which can use any pins. */
+#define GPIO_ESP32_SELECT 9
 
 void on_external_interrupt(void) {
     const uint32_t source = PLIC_CLAIM;
     if (source == UART0_INTERRUPT) {
         on_serial();
-    } else if (source == GPIO_INTERRUPT(PIN_ADC_READY)) {
-        GPIO0_FALL_IP = BIT(PIN_ADC_READY);
+    } else if (source == GPIO_INTERRUPT(FIRMWARE_GPIO_DRDY)) {
+        GPIO0_FALL_IP = BIT(FIRMWARE_GPIO_DRDY);
         acquisition_on_data_ready();
         stay_awake();
     }
@@ -63,12 +53,14 @@ static void start_clocks(void) {
 }
 
 static void start_pins(void) {
-    GPIO0_OUTPUT_VAL = BIT(PIN_ADC_SELECT);
-    GPIO0_OUTPUT_EN = BIT(PIN_ADC_SELECT) | BIT(PIN_ADC_POWER) | BIT(PIN_DECISION);
-    GPIO0_INPUT_EN = BIT(PIN_ADC_READY);
-    GPIO0_PULLUP = BIT(PIN_ADC_READY);
+    const uint32_t high = BIT(FIRMWARE_GPIO_CS) | BIT(GPIO_ESP32_SELECT);
+    GPIO0_OUTPUT_VAL = high;
+    GPIO0_OUTPUT_EN = high | BIT(FIRMWARE_GPIO_SCLK) | BIT(FIRMWARE_GPIO_DIN) |
+                      BIT(FIRMWARE_GPIO_RESET) | BIT(FIRMWARE_GPIO_DECISION);
+    GPIO0_INPUT_EN = BIT(FIRMWARE_GPIO_DRDY) | BIT(FIRMWARE_GPIO_DOUT);
+    GPIO0_PULLUP = BIT(FIRMWARE_GPIO_DRDY);
     GPIO0_IOF_SEL = 0;
-    GPIO0_IOF_EN = BIT(PIN_RX) | BIT(PIN_TX) | BIT(PIN_MOSI) | BIT(PIN_MISO) | BIT(PIN_SCK);
+    GPIO0_IOF_EN = BIT(FIRMWARE_GPIO_RX) | BIT(FIRMWARE_GPIO_TX);
 }
 
 static void start_serial(void) {
@@ -79,17 +71,10 @@ static void start_serial(void) {
     chip_serial_interrupts(true, false);
 }
 
-static void start_spi(void) {
-    const uint32_t frames_of_8_bits = 8 << 16;
-    QSPI1_SCKDIV = CORE_HERTZ / (2 * SPI_HERTZ) - 1;
-    QSPI1_SCKMODE = QSPI1_SCKMODE_PHA;
-    QSPI1_FMT = frames_of_8_bits;
-}
-
 static void start_interrupts(void) {
     PLIC_PRIORITY(UART0_INTERRUPT) = 2;
-    PLIC_PRIORITY(GPIO_INTERRUPT(PIN_ADC_READY)) = 1;
-    PLIC_ENABLE(0) = BIT(UART0_INTERRUPT) | BIT(GPIO_INTERRUPT(PIN_ADC_READY));
+    PLIC_PRIORITY(GPIO_INTERRUPT(FIRMWARE_GPIO_DRDY)) = 1;
+    PLIC_ENABLE(0) = BIT(UART0_INTERRUPT) | BIT(GPIO_INTERRUPT(FIRMWARE_GPIO_DRDY));
     PLIC_ENABLE(1) = 0;
     PLIC_THRESHOLD = 0;
     core_start_interrupts();
@@ -99,7 +84,6 @@ void chip_init(void) {
     start_watchdog();
     start_clocks();
     start_pins();
-    start_spi();
     start_interrupts();
     start_serial();
 }
@@ -123,7 +107,7 @@ void chip_serial_interrupts(bool receive, bool send) {
 }
 
 void chip_set_decision_pin(bool high) {
-    set_pin(PIN_DECISION, high);
+    set_pin(FIRMWARE_GPIO_DECISION, high);
 }
 
 void board_delay_microseconds(uint16_t microseconds) {
@@ -136,23 +120,30 @@ void board_feed_watchdog(void) {
 }
 
 void board_adc_power(bool on) {
-    set_pin(PIN_ADC_POWER, on);
+    set_pin(FIRMWARE_GPIO_RESET, on);
 }
 
 void board_adc_select(bool selected) {
-    set_pin(PIN_ADC_SELECT, !selected);
+    set_pin(FIRMWARE_GPIO_CS, !selected);
 }
 
+/* SPI mode 1: both sides change their bit as the clock rises, and take the other's as it falls.
+ * Reading the outputs back gives each level time to settle, and the input time to follow. */
 uint8_t board_adc_transfer(uint8_t byte) {
-    uint32_t received;
-    QSPI1_TXDATA = byte;
-    do {
-        received = QSPI1_RXDATA;
-    } while ((received & QSPI1_RXDATA_EMPTY) != 0);
-    return (uint8_t)received;
+    const uint32_t idle = GPIO0_OUTPUT_VAL;
+    for (uint8_t bits = 8; bits != 0; bits--) {
+        const uint32_t levels = idle | (uint32_t)(byte >> 7) << FIRMWARE_GPIO_DIN;
+        GPIO0_OUTPUT_VAL = levels | BIT(FIRMWARE_GPIO_SCLK);
+        (void)GPIO0_OUTPUT_VAL;
+        GPIO0_OUTPUT_VAL = levels;
+        (void)GPIO0_OUTPUT_VAL;
+        byte = (uint8_t)(byte << 1 | (GPIO0_INPUT_VAL >> FIRMWARE_GPIO_DOUT & 1));
+    }
+    GPIO0_OUTPUT_VAL = idle;
+    return byte;
 }
 
 void board_adc_listen(bool listening) {
-    GPIO0_FALL_IP = BIT(PIN_ADC_READY);
-    GPIO0_FALL_IE = listening ? BIT(PIN_ADC_READY) : 0;
+    GPIO0_FALL_IP = BIT(FIRMWARE_GPIO_DRDY);
+    GPIO0_FALL_IE = listening ? BIT(FIRMWARE_GPIO_DRDY) : 0;
 }

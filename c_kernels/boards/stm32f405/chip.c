@@ -1,35 +1,28 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* STM32F405 at 168 MHz from its internal oscillator, so that any crystal, or none, will do. */
-#include "registers.h"
+/* STM32F405, as on Adafruit's Feather STM32F405 Express. Pins are numbered 16 to a port. */
+#include "clocks.h"
 
-#define CORE_HERTZ UINT32_C(168000000)
-#define APB2_HERTZ (CORE_HERTZ / 2)
-#define TIM2_HERTZ (CORE_HERTZ / 2)
+#define DRDY_LINE (FIRMWARE_GPIO_DRDY % 16)
+#define DRDY_INTERRUPT                                                                             \
+    (DRDY_LINE < 5    ? EXTI0_INTERRUPT + DRDY_LINE                                                \
+     : DRDY_LINE < 10 ? EXTI9_5_INTERRUPT                                                          \
+                      : EXTI15_10_INTERRUPT)
+#define FASTEST_SPI_HERTZ UINT32_C(4000000)
 
 enum { PA = 0, PB = 16, PC = 32 };
-enum {
-    PIN_TX = PA + 9,
-    PIN_RX = PA + 10,
-    PIN_ADC_SELECT = PA + 4,
-    PIN_SCK = PA + 5,
-    PIN_MISO = PA + 6,
-    PIN_MOSI = PA + 7,
-    PIN_ADC_READY = PB + 0, /* on EXTI0 */
-    PIN_ADC_POWER = PB + 1,
-    PIN_DECISION = PC + 1,
-};
-enum { MODE_OUTPUT = 1, MODE_ALTERNATE = 2, SPEED_MEDIUM = 1, PULL_UP = 1 };
+enum { MODE_INPUT, MODE_OUTPUT, MODE_ALTERNATE };
+enum { SPEED_MEDIUM = 1, PULL_UP = 1, PULL_DOWN = 2 };
 enum { ALTERNATE_SPI1 = 5, ALTERNATE_USART1 = 7 };
 enum { KEY_UNLOCK = 0x5555, KEY_FEED = 0xAAAA, KEY_START = 0xCCCC };
 
 static void on_adc_ready(void) {
-    EXTI_PR = BIT(0);
+    EXTI_PR = BIT(DRDY_LINE);
     acquisition_on_data_ready();
     stay_awake();
 }
 
 INTERRUPT_TABLE static const handler interrupts[] = {
-    [EXTI0_INTERRUPT] = on_adc_ready,
+    [DRDY_INTERRUPT] = on_adc_ready,
     [USART1_INTERRUPT] = on_serial,
 };
 
@@ -37,45 +30,32 @@ static void set_pin(uint8_t pin, bool high) {
     GPIO_BSRR(pin) = BIT(pin % 16 + (high ? 0 : 16));
 }
 
-/* These three count on the pin's fields being zero, as they are after a reset. */
+static void set_two_bits(volatile uint32_t *port_register, uint8_t pin, uint32_t value) {
+    const uint32_t shift = 2u * (pin % 16);
+    *port_register = (*port_register & ~(UINT32_C(3) << shift)) | value << shift;
+}
+
 static void make_output(uint8_t pin, bool high) {
     set_pin(pin, high);
-    GPIO_MODER(pin) |= (uint32_t)MODE_OUTPUT << 2 * (pin % 16);
+    set_two_bits(&GPIO_MODER(pin), pin, MODE_OUTPUT);
 }
 
 static void make_alternate(uint8_t pin, uint32_t function) {
-    GPIO_AFR(pin) |= function << 4 * (pin % 8);
-    GPIO_OSPEEDR(pin) |= (uint32_t)SPEED_MEDIUM << 2 * (pin % 16);
-    GPIO_MODER(pin) |= (uint32_t)MODE_ALTERNATE << 2 * (pin % 16);
+    GPIO_AFR(pin) |= function << 4 * (pin % 8); /* which a reset leaves at 0 */
+    set_two_bits(&GPIO_OSPEEDR(pin), pin, SPEED_MEDIUM);
+    set_two_bits(&GPIO_MODER(pin), pin, MODE_ALTERNATE);
 }
 
-static void pull_up(uint8_t pin) {
-    GPIO_PUPDR(pin) |= (uint32_t)PULL_UP << 2 * (pin % 16);
+static void pull(uint8_t pin, uint32_t direction) {
+    set_two_bits(&GPIO_PUPDR(pin), pin, direction);
 }
 
-static void start_clocks(void) {
-    const uint32_t wait_states = 5, pll_fields = 0x0F437FFF;
-    const uint32_t m = 8, n = 168, q = 7; /* 16 MHz / m * n / 2, and 48 MHz for USB */
-    const uint32_t apb1_by_4 = 5 << 10, apb2_by_2 = 4 << 13;
-    FLASH_ACR = wait_states | FLASH_ACR_PRFTEN | FLASH_ACR_ICEN | FLASH_ACR_DCEN;
-    RCC_PLLCFGR = (RCC_PLLCFGR & ~pll_fields) | m | n << 6 | q << 24;
-    RCC_CFGR = apb1_by_4 | apb2_by_2;
-    RCC_CR |= RCC_CR_PLLON;
-    await_bits(&RCC_CR, RCC_CR_PLLRDY);
-    RCC_CFGR |= RCC_CFGR_SW1;
-    await_bits(&RCC_CFGR, RCC_CFGR_SWS1);
-    RCC_AHB1ENR |= RCC_AHB1ENR_GPIOAEN | RCC_AHB1ENR_GPIOBEN | RCC_AHB1ENR_GPIOCEN;
-    RCC_APB1ENR |= RCC_APB1ENR_TIM2EN;
-    RCC_APB2ENR |= RCC_APB2ENR_USART1EN | RCC_APB2ENR_SPI1EN | RCC_APB2ENR_SYSCFGEN;
-    (void)RCC_APB2ENR; /* a peripheral's clock takes two bus cycles to start */
-}
-
-static void start_timers(void) {
-    TIM2_ARR = UINT32_MAX;
-    TIM2_CR1 = TIM2_CR1_CEN;
-    SYST_RVR = CORE_HERTZ / 1000 * TICK_MILLISECONDS - 1;
-    SYST_CVR = 0;
-    SYST_CSR = SYST_CSR_RUN_ON_CORE_CLOCK;
+/* A floating digital input draws current, and an analog one does not. The debug port's pins, PA13
+ * to PA15, PB3 and PB4, stay as they are. */
+static void make_pins_analog(void) {
+    GPIO_MODER(PA) |= UINT32_C(0x03FFFFFF);
+    GPIO_MODER(PB) |= UINT32_C(0xFFFFFC3F);
+    GPIO_MODER(PC) = UINT32_MAX;
 }
 
 static void start_watchdog(void) {
@@ -87,36 +67,46 @@ static void start_watchdog(void) {
 }
 
 static void start_serial(void) {
-    pull_up(PIN_RX);
-    make_alternate(PIN_TX, ALTERNATE_USART1);
-    make_alternate(PIN_RX, ALTERNATE_USART1);
+    pull(FIRMWARE_GPIO_RX, PULL_UP);
+    make_alternate(FIRMWARE_GPIO_TX, ALTERNATE_USART1);
+    make_alternate(FIRMWARE_GPIO_RX, ALTERNATE_USART1);
     USART1_BRR = (APB2_HERTZ + FIRMWARE_BAUD / 2) / FIRMWARE_BAUD;
     chip_serial_interrupts(true, false);
 }
 
+/* The field of SPI1_CR1 that divides the bus's clock by 2, 4, 8 and so on. */
+static uint32_t spi_divider(void) {
+    uint32_t code = 0;
+    while (APB2_HERTZ >> (code + 1) > FASTEST_SPI_HERTZ) {
+        code++;
+    }
+    return code << 3;
+}
+
 static void start_adc_wires(void) {
-    const uint32_t clock_by_32 = 4 << 3; /* 2.6 MHz */
-    make_output(PIN_ADC_POWER, false);
-    make_output(PIN_ADC_SELECT, true);
-    pull_up(PIN_ADC_READY);
-    make_alternate(PIN_SCK, ALTERNATE_SPI1);
-    make_alternate(PIN_MISO, ALTERNATE_SPI1);
-    make_alternate(PIN_MOSI, ALTERNATE_SPI1);
-    SPI1_CR1 = SPI1_CR1_CPHA | SPI1_CR1_MSTR | clock_by_32 | SPI1_CR1_SSI | SPI1_CR1_SSM;
+    make_output(FIRMWARE_GPIO_RESET, false);
+    make_output(FIRMWARE_GPIO_CS, true);
+    pull(FIRMWARE_GPIO_DRDY, PULL_UP);
+    set_two_bits(&GPIO_MODER(FIRMWARE_GPIO_DRDY), FIRMWARE_GPIO_DRDY, MODE_INPUT);
+    pull(FIRMWARE_GPIO_DOUT, PULL_DOWN); /* it floats between frames */
+    make_alternate(FIRMWARE_GPIO_SCLK, ALTERNATE_SPI1);
+    make_alternate(FIRMWARE_GPIO_DOUT, ALTERNATE_SPI1);
+    make_alternate(FIRMWARE_GPIO_DIN, ALTERNATE_SPI1);
+    SPI1_CR1 = SPI1_CR1_CPHA | SPI1_CR1_MSTR | spi_divider() | SPI1_CR1_SSI | SPI1_CR1_SSM;
     SPI1_CR1 |= SPI1_CR1_SPE;
-    SYSCFG_EXTICR1 = PIN_ADC_READY / 16;
-    EXTI_FTSR = BIT(0);
-    core_lower_priority(EXTI0_INTERRUPT);
-    core_enable_interrupt(EXTI0_INTERRUPT, true);
+    SYSCFG_EXTICR(DRDY_LINE) = FIRMWARE_GPIO_DRDY / 16 << 4 * (DRDY_LINE % 4);
+    EXTI_FTSR = BIT(DRDY_LINE);
+    core_lower_priority(DRDY_INTERRUPT);
+    core_enable_interrupt(DRDY_INTERRUPT, true);
 }
 
 void chip_init(void) {
     start_watchdog();
-    start_clocks();
-    start_timers();
+    clocks_start();
+    make_pins_analog();
     start_serial();
     start_adc_wires();
-    make_output(PIN_DECISION, false);
+    make_output(FIRMWARE_GPIO_DECISION, false);
 }
 
 bool chip_serial_receive(uint8_t *byte) {
@@ -145,15 +135,7 @@ void chip_serial_interrupts(bool receive, bool send) {
 }
 
 void chip_set_decision_pin(bool high) {
-    set_pin(PIN_DECISION, high);
-}
-
-uint32_t board_ticks(void) {
-    return TIM2_CNT;
-}
-
-void board_delay_microseconds(uint16_t microseconds) {
-    await_ticks(microseconds * (TIM2_HERTZ / 1000000));
+    set_pin(FIRMWARE_GPIO_DECISION, high);
 }
 
 void board_feed_watchdog(void) {
@@ -161,11 +143,11 @@ void board_feed_watchdog(void) {
 }
 
 void board_adc_power(bool on) {
-    set_pin(PIN_ADC_POWER, on);
+    set_pin(FIRMWARE_GPIO_RESET, on);
 }
 
 void board_adc_select(bool selected) {
-    set_pin(PIN_ADC_SELECT, !selected);
+    set_pin(FIRMWARE_GPIO_CS, !selected);
 }
 
 uint8_t board_adc_transfer(uint8_t byte) {
@@ -175,6 +157,6 @@ uint8_t board_adc_transfer(uint8_t byte) {
 }
 
 void board_adc_listen(bool listening) {
-    EXTI_PR = BIT(0);
-    EXTI_IMR = listening ? BIT(0) : 0;
+    EXTI_PR = BIT(DRDY_LINE);
+    EXTI_IMR = listening ? BIT(DRDY_LINE) : 0;
 }

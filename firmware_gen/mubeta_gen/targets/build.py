@@ -2,10 +2,11 @@
 
 import logging
 import os
+import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from mubeta_gen.emit import DEFAULT_PREFIX, Optimize, c_sources
@@ -13,7 +14,7 @@ from mubeta_gen.emit.link import link_sources
 from mubeta_gen.files import C_KERNELS, PathLike, write_tree
 from mubeta_gen.program import Program
 from mubeta_gen.targets import memory
-from mubeta_gen.targets.catalog import Target, find_target
+from mubeta_gen.targets.catalog import BAUD, Target, find_target
 from mubeta_gen.targets.compiler import CompilerError, compile_object, make
 from mubeta_gen.targets.headset import Wiring, config_header, find_obstacle
 from mubeta_gen.targets.images import as_binary, as_intel_hex, as_uf2
@@ -36,7 +37,8 @@ class Firmware:
     `flash_bytes` and `ram_bytes` are the whole image's, with the stack's reserve. The decoder's
     flash is its kernels, tables and the library routines that they call; its RAM is its state, to
     which its stack adds. `adc_inputs` gives each channel's input on the ADS1299, unless
-    `cannot_sample` says why only a host can feed this program.
+    `cannot_sample` says why only a host can feed this program. `pins` gives each signal's pin.
+    With `slow_constants`, the board reads them from slow flash, since they do not fit in its RAM.
     """
 
     program: Program
@@ -49,6 +51,10 @@ class Firmware:
     decoder_ram_bytes: int
     adc_inputs: dict[str, int]
     cannot_sample: str | None
+    pins: dict[str, str] = field(default_factory=dict)
+    baud: int = BAUD
+    clock_hertz: int | None = None
+    slow_constants: bool = False
 
     @property
     def firmware_flash_bytes(self) -> int:
@@ -90,8 +96,10 @@ def build_firmware(
     with tempfile.TemporaryDirectory(prefix="mubeta-") as work:
         build = _Build(target, toolchain, Path(work), memory.stack_bytes(program))
         objects = build.compile(files)
+        slow_flash = target.chip is not None and target.chip.slow_flash
+        fast_image = build.link_with_constants_in_ram(objects) if slow_flash else None
         try:
-            image = build.link(objects, "image")
+            image = fast_image or build.link(objects, "image")
         except CompilerError as error:
             memory.explain_overflow(program, target, error.output)
             raise
@@ -100,7 +108,7 @@ def build_firmware(
     stale = {"firmware.uf2"} - images.keys() if target.uf2_family else ()  # an earlier model's
     outputs: dict[str, bytes | str] = {**images, **(beside or {})}
     written = tuple(write_tree(folder, outputs, remove=stale, executable=["firmware"]))
-    obstacle = find_obstacle(program.source)
+    obstacle = find_obstacle(program.source, target.is_native)
     return Firmware(
         program,
         target,
@@ -110,8 +118,12 @@ def build_firmware(
         ram_bytes=whole.ram,
         decoder_flash_bytes=decoder.flash,
         decoder_ram_bytes=memory.state_bytes(program, target),
-        adc_inputs={} if obstacle else wiring.inputs_for(program.source.names),
+        adc_inputs={} if obstacle else wiring.inputs_for(program.source),
         cannot_sample=obstacle.text if obstacle else None,
+        pins=wiring.pins_on(target),
+        baud=int(wiring.baud),
+        clock_hertz=wiring.hertz_on(target),
+        slow_constants=slow_flash and fast_image is None,
     )
 
 
@@ -169,6 +181,16 @@ class _Build:
             (self.folder / "whole.ld").write_text("\n".join([*lines, ""]), encoding="utf-8")
             command += ["-Wl,-T,whole.ld", "-Wl,--gc-sections", f"-Wl,--entry={roots[0]}"]
         return make(command, output + self.toolchain.program_suffix, self.folder)
+
+    def link_with_constants_in_ram(self, objects: Sequence[str]) -> Path | None:
+        """None if they do not fit. The self-test's vectors are read once, so they stay in flash."""
+        moved = {name: f"{name}.in_ram.o" for name in objects if not name.endswith("_golden.o")}
+        for name, copy in moved.items():
+            shutil.copy(self.folder / name, self.folder / copy)
+        try:
+            return self.link([moved.get(name, name) for name in objects], "image")
+        except CompilerError:
+            return None
 
     def decoder_alone(self, objects: Sequence[str]) -> list[Path]:
         objects = [name for name in objects if _is_decoder(name)]

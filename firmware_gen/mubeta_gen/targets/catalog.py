@@ -3,30 +3,14 @@
 from dataclasses import dataclass
 
 from mubeta_gen.errors import InputError
+from mubeta_gen.targets import chips, pins
+from mubeta_gen.targets.chips import Chip
+from mubeta_gen.targets.pins import Pinout
 from mubeta_gen.targets.tools import ARM_GCC, NATIVE_CC, QEMU_ARM, QEMU_RISCV, RISCV_GCC, Tool
 
 #: Every board's clock divides to this exactly, and so does that of a micro:bit's USB chip, which
 #: would turn 460,800 into 500,000.
 BAUD = 250_000
-
-
-@dataclass(frozen=True)
-class Supply:
-    """A chip's typical currents, and where they come from. Asleep, only its core has stopped."""
-
-    volts: float
-    run_milliamps: float
-    sleep_milliamps: float
-    source: str
-
-
-@dataclass(frozen=True)
-class Chip:
-    """`hertz` is the clock that the firmware sets."""
-
-    name: str
-    hertz: int
-    supply: Supply | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +45,13 @@ class Target:
     emulator: Emulator | None = None
     uf2_family: int | None = None
     pyocd_name: str | None = None
+    pinout: Pinout | None = None
+    has_j_link: bool = False
+
+    @property
+    def largest_frame(self) -> int:
+        """In bytes on the wire. A J-Link's serial port may damage packets of more than 64."""
+        return 64 if self.has_j_link else 256
 
     @property
     def is_native(self) -> bool:
@@ -81,16 +72,13 @@ _ALL = (
     ),
     Target(
         "stm32f405",
-        "STM32F405, Cortex-M4",
+        "Adafruit Feather STM32F405 Express: STM32F405, Cortex-M4",
         _EMULATED,
         ARM_GCC,
         _CORTEX_M4,
         folders=("bare_metal", "cortex_m", "stm32f405"),
-        chip=Chip(
-            "STM32F405",
-            168_000_000,
-            Supply(3.3, 40, 12, "ST's datasheet DS8626, tables 20 and 22, as others quote it"),
-        ),
+        chip=chips.STM32F405,
+        pinout=pins.FEATHER_STM32F405,
         emulator=Emulator(QEMU_ARM, "netduinoplus2"),
         pyocd_name="stm32f405rgtx",
     ),
@@ -101,11 +89,8 @@ _ALL = (
         ARM_GCC,
         flags=("-mcpu=cortex-m0", "-mthumb"),
         folders=("bare_metal", "cortex_m", "nrf5", "microbit"),
-        chip=Chip(
-            "nRF51822",
-            16_000_000,
-            Supply(3.0, 4.8, 0.4, "the nRF51822 Product Specification, as others quote it"),
-        ),
+        chip=chips.NRF51822,
+        pinout=pins.MICROBIT,
         emulator=Emulator(QEMU_ARM, "microbit", tick_hertz=16_000_000, shift=8),
         pyocd_name="nrf51822",
     ),
@@ -116,21 +101,21 @@ _ALL = (
         RISCV_GCC,
         flags=("-march=rv32imc", "-mabi=ilp32"),
         folders=("bare_metal", "rv32"),
-        chip=Chip("FE310-G002", 64_000_000),
+        chip=chips.FE310,
+        pinout=pins.HIFIVE1_REV_B,
+        has_j_link=True,
         emulator=Emulator(QEMU_RISCV, "sifive_e,revb=true"),
     ),
     Target(
         "nrf52840",
-        "nRF52840 DK, Cortex-M4",
-        "built, and its registers checked against Nordic's SVD file; never run",
+        "nRF52840 DK, or as UF2 the Adafruit Feather nRF52840 Express: Cortex-M4",
+        "runs against our own model of its peripherals; never run on a board",
         ARM_GCC,
         _CORTEX_M4,
         folders=("bare_metal", "cortex_m", "nrf5", "nrf52840"),
-        chip=Chip(
-            "nRF52840",
-            64_000_000,
-            Supply(3.0, 3.3, 0.823, "the nRF52840 Product Specification, partly as quoted"),
-        ),
+        chip=chips.NRF52840,
+        pinout=pins.NRF52840,
+        has_j_link=True,
         uf2_family=0xADA52840,
         pyocd_name="nrf52840",
     ),

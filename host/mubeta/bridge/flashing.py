@@ -6,15 +6,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from mubeta.bridge.device import connect
+from mubeta.bridge.load import with_clock
 from mubeta.bridge.verify import Progress
 from mubeta.recordings import Recording
+from mubeta.recordings.sampling import as_sampled
 from mubeta_gen.emit import Optimize
 from mubeta_gen.errors import DeviceError, InputError
 from mubeta_gen.files import PathLike
 from mubeta_gen.program import Port, Program
 from mubeta_gen.targets import Firmware, Wiring, build_firmware, find_target
+from mubeta_gen.targets.clocks import recording_baud
 from mubeta_gen.targets.flash import find_probe, flash_firmware
-from mubeta_gen.targets.headset import eeg_text
+from mubeta_gen.targets.headset import config_header, eeg_text
 
 _BOOT_SECONDS = 20.0
 
@@ -68,6 +71,8 @@ def build_program(
         The class whose decision drives the output pin high.
     **wiring
         Other fields of `mubeta_gen.targets.Wiring`, such as ``inputs={"C3": 1, "C4": 2}``.
+        Without `clock`, the load is measured in an emulator and the slowest clock that carries it
+        is set.
 
     Returns
     -------
@@ -77,12 +82,15 @@ def build_program(
     if eeg is not None:
         require_simulated_adc(target)
     beside = {} if eeg is None else {"eeg.csv": _playable(eeg, program.source)}
-    wired = Wiring(pin_class=pin, **wiring)
+    board, wired = find_target(target), Wiring(pin_class=pin, **wiring)
+    config_header(program, board, wired)  # refuses a bad option before anything slow is done
+    wired, too_slow = with_clock(program, board, optimize, wired)
     firmware = build_firmware(
-        program, target, folder, optimize=optimize, wiring=wired, beside=beside
+        program, board, folder, optimize=optimize, wiring=wired, beside=beside
     )
-    if firmware.cannot_sample:
-        _log.warning("Only a host can feed this firmware. %s", firmware.cannot_sample)
+    if too_slow:
+        _log.warning("%s", too_slow)
+    _warn_of_limits(firmware)
     return firmware
 
 
@@ -128,20 +136,41 @@ def flash_program(
         firmware = build_program(program, folder, target, **building)
         flash_firmware(firmware, chosen, progress and (lambda part: progress(int(100 * part), 100)))
     try:
-        with connect(port, _BOOT_SECONDS) as device:
+        with connect(port, _BOOT_SECONDS, baud=firmware.baud) as device:
             device.expect_sound(program)
     except DeviceError as error:
         raise DeviceError(f"The board was flashed, but its check failed. {error}") from error
     return Flashed(firmware, chosen.unique_id, port)
 
 
+def _warn_of_limits(firmware: Firmware) -> None:
+    source = firmware.program.source
+    if firmware.cannot_sample:
+        _log.warning("Only a host can feed this firmware. %s", firmware.cannot_sample)
+    elif (
+        firmware.target.chip
+        and (needed := recording_baud(source.width, source.rate)) > firmware.baud
+    ):
+        _log.warning(
+            "`mubeta record` would lose samples: they need %.0f baud, and --baud is %d.",
+            needed,
+            firmware.baud,
+        )
+    if firmware.slow_constants:
+        _log.warning(
+            "The model's constants do not fit in RAM, so %s reads them from SPI flash. It will "
+            "run more slowly than `mubeta profile` estimates.",
+            firmware.target.name,
+        )
+
+
 def require_simulated_adc(target: str) -> None:
     if not find_target(target).is_native:
-        raise InputError("Only the target desktop has a simulated ADS1299. Leave out --eeg.")
+        raise InputError("Only the target desktop has a simulated converter. Leave out --eeg.")
 
 
 def _playable(recording: Recording, source: Port) -> str:
-    recording = recording.pick(source.names).resampled(source.rate)
+    recording = as_sampled(recording, source)
     if recording.gaps:
         _log.warning("%s has gaps. The simulated chip plays it without them.", recording.name)
     return eeg_text(source, recording.signal.T)

@@ -11,10 +11,12 @@ import numpy as np
 from mubeta.bridge.device import Device, emulate
 from mubeta.bridge.frames import Frame
 from mubeta.bridge.link import LinkLostError
-from mubeta.bridge.protocol import Adc, Area, Event, Mode
+from mubeta.bridge.protocol import Adc, Area, Event, Greeting, Mode
 from mubeta.bridge.sources import Block, Source
 from mubeta.recordings import Recording
+from mubeta.recordings.sampling import as_sampled
 from mubeta_gen.errors import DeviceError
+from mubeta_gen.program import Converter
 from mubeta_gen.targets import recorder_program
 
 INDICES = 1 << 32
@@ -24,9 +26,9 @@ _NO_EVENT_SECONDS = 120.0  # longer than any window
 _SAMPLE = struct.Struct("<I?B")
 
 _OBSTACLES: dict[int, str] = {
-    Adc.WRONG_RATE: "its ADS1299 cannot run at the model's rate",
-    Adc.WRONG_UNIT: "no gain of its ADS1299 gives the model's unit",
-    Adc.WRONG_INPUTS: "the model reads more than its ADS1299's eight channels",
+    Adc.WRONG_RATE: "its converter cannot run at the model's rate",
+    Adc.WRONG_UNIT: "the model was trained for another converter or gain",
+    Adc.WRONG_INPUTS: "the model reads more channels than its converter has",
 }
 
 
@@ -59,22 +61,23 @@ def _await_events(device: Device, kind: Event) -> list[Frame]:
     since = asked = time.monotonic()
     while not (events := link.take(kind)):
         if time.monotonic() - asked > _QUIET_SECONDS:
-            _check_adc(link.hello().adc, time.monotonic() - since)
+            _check_adc(device, link.hello().adc, time.monotonic() - since)
             asked = time.monotonic()
         link.poll()
     return events
 
 
-def _check_adc(state: int, silence: float) -> None:
+def _check_adc(device: Device, state: int, silence: float) -> None:
     if state in _OBSTACLES:
         raise DeviceError(
             f"The device cannot sample by itself: {_OBSTACLES[state]}. "
-            "Train on a recording from this headset, or feed the device with --replay."
+            "Train with its --adc and --device-rate, or feed the device with --replay."
         )
     if state != Adc.RUNNING and silence > NO_CHIP_SECONDS:
+        part = "ADS1299" if _converter(device.greeting).gain else "converter"
         raise DeviceError(
-            "The device's ADS1299 does not answer. Check its wiring and power, or feed the device "
-            "with --replay."
+            f"The device's {part} does not answer. Check its wiring and power, or feed the "
+            "device with --replay."
         )
     if silence > _NO_EVENT_SECONDS:
         raise DeviceError(
@@ -101,10 +104,18 @@ def headset_source(device: Device) -> Source:
         The channels that its firmware was built for.
     """
     device.expect_sound()
-    _check_adc(device.greeting.adc, silence=0)
+    _check_adc(device, device.greeting.adc, silence=0)
     channels = tuple(device.read(Area.NAMES).decode(errors="replace").split("\0")[:-1])
     name = f"The headset on {device.link.port}"
-    return Source(name, device.greeting.rate, channels, _blocks(device, channels))
+    blocks = _blocks(device, channels)
+    return Source(name, device.greeting.rate, channels, blocks, _converter(device.greeting))
+
+
+def _converter(greeting: Greeting) -> Converter:
+    ads1299 = Converter.ads1299_with_unit(greeting.microvolts_per_count)
+    if ads1299.gain and greeting.bits == ads1299.bits:
+        return Converter.ads1299(ads1299.gain)
+    return Converter.analog(greeting.bits, greeting.microvolts_per_count, signed=not greeting.zero)
 
 
 def _blocks(device: Device, channels: tuple[str, ...]) -> Iterator[Block]:
@@ -134,9 +145,12 @@ def _int24(data: bytes) -> np.ndarray:
 
 
 @contextmanager
-def simulated_headset(recording: Recording, speed: float = 1.0) -> Iterator[Source]:
-    """The desktop firmware, whose simulated ADS1299 plays a recording from its first sample."""
-    program = recorder_program(recording.channels, recording.rate)
-    with emulate(program, "desktop", eeg=recording.signal.T, speed=speed) as device:
+def simulated_headset(
+    recording: Recording, speed: float = 1.0, adc: str | Converter | None = None
+) -> Iterator[Source]:
+    """The desktop firmware, whose simulated converter plays a recording from its first sample."""
+    program = recorder_program(recording.channels, recording.rate, adc=adc)
+    eeg = as_sampled(recording, program.source, quiet=True).signal.T
+    with emulate(program, "desktop", eeg=eeg, speed=speed) as device:
         device.start(Mode.REPLAY)  # switches the chip off, and it plays from the top when next on
         yield replace(headset_source(device), name="The simulated headset")

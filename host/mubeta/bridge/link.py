@@ -19,6 +19,8 @@ RETRY_SECONDS = 0.5
 #: Opening its port resets an Arduino. A Mega's bootloader then listens for a second, and once it
 #: has heard a byte it stays for as long as more keep coming.
 BOOTLOADER_SECONDS = 1.5
+#: A board may switch its UART off when the host is silent, and then loses the byte that wakes it.
+_DOZE_SECONDS, _WAKE_SECONDS = 4.0, 0.01
 _POLL_SECONDS = 0.02
 _READ_BYTES = 4096
 _REPLY = struct.Struct("<HB")
@@ -43,6 +45,7 @@ class Link:
         self._serial: OpenPort | None = None
         self._session = self._number = 0
         self._greeted = False
+        self._sent_at = 0.0
         self._reply: tuple[int, bytes] | None = None
 
     def open(self) -> Greeting:
@@ -129,7 +132,11 @@ class Link:
             self._receiver.restart_numbers()
             self._events.clear()
         with self._port_errors():
+            if self._greeted and time.monotonic() - self._sent_at > _DOZE_SECONDS:
+                self._serial.write(b"\0")
+                time.sleep(_WAKE_SECONDS)
             self._serial.write(Frame(kind, self._session, self._number, payload).encode())
+        self._sent_at = time.monotonic()
 
     def _take(self, frame: Frame) -> None:
         if frame.type < Event.REPLY:

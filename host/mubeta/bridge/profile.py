@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Profile:
     Counts are None, and `stages` is empty, on a target that cannot count. A stage's count includes
     the runtime's call of it. `worst_call` is the costliest `mubeta_step`, start-up included.
     `flash_bytes` and `ram_bytes` are the decoder's own, the latter with `stack_bytes`.
+    `slow_constants` is that of `Firmware`.
     """
 
     target: str
@@ -38,6 +39,7 @@ class Profile:
     stack_bytes: int
     firmware_flash_bytes: int
     firmware_ram_bytes: int
+    slow_constants: bool = field(default=False, kw_only=True)
 
     @property
     def decoder_flash_bytes(self) -> int:
@@ -88,11 +90,12 @@ def profile_program(
     require(len(outputs), "Profiling needs at least two windows. Give a longer recording.")
     stream = stream[: outputs[-1] + 1]
 
-    counted_on = _runnable(find_target(target)).name
+    emulated = counted_on(find_target(target)).name
     with ExitStack() as stack:
         running = firmware = stack.enter_context(built(program, target, optimize))
-        if counted_on != firmware.target.name:
-            running = stack.enter_context(built(program, counted_on, optimize))
+        if emulated != firmware.target.name:
+            _log.warning("%s is counted on %s, which runs the same code.", target, emulated)
+            running = stack.enter_context(built(program, emulated, optimize))
         device = stack.enter_context(run_firmware(running, count_instructions=True))
         counts = device.instructions_per_tick is not None
         before, after = _measure(device, Mode.TIME_CALLS, stream, start)
@@ -116,16 +119,17 @@ def profile_program(
         stack_bytes=stack_bytes,
         firmware_flash_bytes=firmware.flash_bytes,
         firmware_ram_bytes=firmware.ram_bytes,
+        slow_constants=firmware.slow_constants,
     )
 
 
-def _runnable(target: Target) -> Target:
+def counted_on(target: Target) -> Target:
+    """The target itself if it can be run here, or else an emulated one with the same core."""
     if target.is_native or target.emulator:
         return target
     core = target.compiler, target.flags
     alike = [t for t in TARGETS.values() if t.emulator and (t.compiler, t.flags) == core]
     require(alike, f"No emulator has the core of {target.name}. Profile on another target.")
-    _log.warning("%s is counted on %s, which runs the same code.", target.name, alike[0].name)
     return alike[0]
 
 

@@ -158,8 +158,13 @@ def _estimated(estimate: PowerEstimate) -> str:
     if estimate.battery_hours:
         rows += [
             ("energy", f"{estimate.microjoules_per_decision:,.1f} uJ a decision"),
-            ("mean current", f"{estimate.mean_milliamps:.3g} mA"),
-            ("battery life", f"at most {estimate.battery_hours:,.0f} hours"),
+            ("the chip alone", _lasting(estimate.mean_milliamps, estimate.battery_hours)),
         ]
+    if hours := estimate.headset_battery_hours:
+        rows.append(("the whole headset", _lasting(estimate.headset_milliamps, hours)))
     rows += [("" if n else "assuming", text) for n, text in enumerate(estimate.assumptions)]
     return f"Estimates, not measurements\n{text_table((), rows)}"
+
+
+def _lasting(milliamps: float | None, hours: float) -> str:
+    return f"{milliamps:.3g} mA, so a battery life of at most {hours:,.0f} hours"

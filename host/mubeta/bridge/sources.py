@@ -11,7 +11,7 @@ import numpy as np
 
 from mubeta.recordings import match_channels
 from mubeta_gen.errors import DeviceError
-from mubeta_gen.program import FloatArray, IntArray, require
+from mubeta_gen.program import Converter, FloatArray, IntArray, require
 
 SILENCE_SECONDS = 10.0
 _POLL_SECONDS = 0.02
@@ -60,12 +60,15 @@ class Source:
         The channels' names, in order.
     blocks : iterator of Block
         The EEG as it arrives. If the amplifier falls silent, this raises `mubeta.DeviceError`.
+    converter : mubeta_gen.program.Converter or None
+        The converter of a headset that runs our firmware. None for any other amplifier.
     """
 
     name: str
     rate: float
     channels: tuple[str, ...]
     blocks: Iterator[Block]
+    converter: Converter | None = None
 
     def renamed(self, names: Sequence[str]) -> Self:
         """With a new name for every channel, in order."""

@@ -30,12 +30,18 @@ class Building:
         typer.Option(metavar="C3,Cz,...", help="With no model: firmware that only records these."),
     ] = None
     adc_rate: Annotated[
-        int | None, typer.Option(metavar="HZ", help="With --channels: 250 or 500.")
+        int | None,
+        typer.Option(metavar="HZ", help="With --channels: 250 or 500; any to 500 if analog."),
+    ] = None
+    adc: Annotated[
+        str | None,
+        typer.Option(metavar="CONVERTER", help="With --channels: as for `mubeta train --adc`."),
     ] = None
     inputs: Annotated[
         str | None,
         typer.Option(
-            metavar="C3=1,Cz=2,...", help="Each channel's ADS1299 input. By default 1, 2, 3..."
+            metavar="C3=1,Cz=2,...",
+            help="Each channel's input. By default, its place in the recording.",
         ),
     ] = None
     reference: Annotated[
@@ -44,6 +50,18 @@ class Building:
     ] = "srb1"
     pin: Annotated[
         str | None, typer.Option(metavar="CLASS", help="The decision that drives the pin high.")
+    ] = None
+    pins: Annotated[
+        str | None,
+        typer.Option(
+            metavar="drdy=PB0,...",
+            help="Move any of sclk, dout, din, cs, drdy, reset, decision, tx and rx.",
+        ),
+    ] = None
+    baud: Annotated[int, typer.Option(help="The speed of the board's serial port.")] = 250_000
+    clock: Annotated[
+        int | None,
+        typer.Option(metavar="MHZ", help="By default, the slowest that the model allows."),
     ] = None
     optimize: OptimizeFor = Goal.size
 
@@ -57,9 +75,11 @@ class Building:
             )
         if self.model is None:
             rate = 250 if self.adc_rate is None else self.adc_rate
-            return recorder_program(split_names(self.channels) or [], rate)
+            return recorder_program(split_names(self.channels) or [], rate, adc=self.adc)
         if self.adc_rate is not None:
             raise InputError("A model sets its own rate. Leave out --adc-rate.")
+        if self.adc is not None:
+            raise InputError("A model knows its converter. Give --adc to `mubeta train` instead.")
         from mubeta.decoder import load_model
 
         return load_model(self.model).program
@@ -72,18 +92,29 @@ class Building:
             "inputs": self._input_numbers(),
             "reference": self.reference.lower(),
             "pin": self.pin,
+            "pins": _pairs("--pins", self.pins, "drdy=PB0,cs=PA4"),
+            "baud": self.baud,
+            "clock": self.clock,
         }
 
     def _input_numbers(self) -> dict[str, int]:
-        inputs: dict[str, int] = {}
-        for item in [] if self.inputs is None else split_names(self.inputs) or [""]:
-            name, _, number = (part.strip() for part in item.rpartition("="))
-            if not (name and number.isdecimal() and len(number) < 9):
-                raise InputError(f"Cannot read --inputs {self.inputs!r}. Write C3=1,Cz=2,C4=3.")
-            if name in inputs:
-                raise InputError(f"--inputs names {name!r} twice. Give it one input.")
-            inputs[name] = int(number)
-        return inputs
+        example = "C3=1,Cz=2,C4=3"
+        inputs = _pairs("--inputs", self.inputs, example)
+        if not all(number.isdecimal() and len(number) < 9 for number in inputs.values()):
+            raise InputError(f"Cannot read --inputs {self.inputs!r}. Write {example}.")
+        return {name: int(number) for name, number in inputs.items()}
+
+
+def _pairs(option: str, text: str | None, example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in [] if text is None else split_names(text) or [""]:
+        name, _, value = (part.strip() for part in item.rpartition("="))
+        if not (name and value):
+            raise InputError(f"Cannot read {option} {text!r}. Write {example}.")
+        if name in pairs:
+            raise InputError(f"{option} names {name!r} twice. Give it once.")
+        pairs[name] = value
+    return pairs
 
 
 def sizes(measured: "Firmware | Profile") -> dict[str, int]:
@@ -101,6 +132,9 @@ def describe(firmware: "Firmware") -> dict[str, object]:
         **sizes(firmware),
         "adc_inputs": firmware.adc_inputs,
         "cannot_sample": firmware.cannot_sample,
+        "pins": firmware.pins,
+        "baud": firmware.baud,
+        "clock_hertz": firmware.clock_hertz,
     }
 
 
@@ -108,7 +142,11 @@ def show_firmware(firmware: "Firmware") -> None:
     from mubeta_gen.targets.memory import capacity
 
     if inputs := ",".join(f"{name}={number}" for name, number in firmware.adc_inputs.items()):
-        say(f"ADS1299 inputs: {inputs}. If the headset is wired otherwise, give --inputs.")
+        kind = "ADS1299" if firmware.program.source.converter.name == "ads1299" else "Analog"
+        say(f"{kind} inputs: {inputs}. If the headset is wired otherwise, give --inputs.")
+    if firmware.clock_hertz:
+        say(f"Pins: {', '.join(f'{signal}={pin}' for signal, pin in firmware.pins.items())}.")
+        say(f"It runs at {firmware.clock_hertz / 1e6:g} MHz, and talks at {firmware.baud} baud.")
     rows = [
         ("decoder", firmware.decoder_flash_bytes, firmware.decoder_ram_bytes),
         ("whole firmware", firmware.flash_bytes, firmware.ram_bytes),

@@ -214,8 +214,12 @@ class Deployable(ABC):
             raise InputError("--windows counts decisions. Give 1 or more.")
         stream = Stream.join([self.samples(each) for each in self.read(files, **reading)])
         profile = profile_program(self.program, stream, target, optimize, windows)
-        rate = self.program.source.rate
+        source = self.program.source
         estimate = estimate_power(
-            profile, rate, cycles_per_instruction=cycles, battery_milliamp_hours=battery
+            profile,
+            source.rate,
+            cycles_per_instruction=cycles,
+            battery_milliamp_hours=battery,
+            source=source,
         )
         return report_profile(profile, estimate)

@@ -17,12 +17,13 @@ _log = logging.getLogger(__name__)
 _COUPLING_HERTZ = 0.3
 
 
-def as_sampled(recording: Recording, source: Port) -> Recording:
+def as_sampled(recording: Recording, source: Port, *, quiet: bool = False) -> Recording:
     """A program's channels at its rate, in microvolts, as they would reach its converter."""
-    return coupled(recording.pick(source.names), source.converter).resampled(source.rate)
+    picked = recording.pick(source.names)
+    return coupled(picked, source.converter, quiet=quiet).resampled(source.rate)
 
 
-def coupled(recording: Recording, converter: Converter) -> Recording:
+def coupled(recording: Recording, converter: Converter, *, quiet: bool = False) -> Recording:
     """The recording without the electrode offsets that an analog amplifier would have blocked.
 
     An ADS1299 converts offsets of tens of millivolts as they are. A converter of 12 bits cannot,
@@ -38,7 +39,8 @@ def coupled(recording: Recording, converter: Converter) -> Recording:
     ]
     if not rows:
         return recording
-    _log.warning(
+    _log.log(
+        logging.DEBUG if quiet else logging.WARNING,
         "%s: the offsets of %s do not fit the converter's %s uV, so they are filtered out, as an "
         "AC-coupled amplifier would.",
         recording.name,

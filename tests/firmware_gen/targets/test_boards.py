@@ -109,7 +109,7 @@ def test_only_the_chosen_decision_drives_the_pin(board, target, levels, pin):
 @pytest.mark.parametrize(
     ("target", "edge"),
     [
-        ("stm32f405", (NVIC_ISPR, 1 << 6)),  # QEMU has no pins here, so the interrupt is pended
+        ("stm32f405", (NVIC_ISPR, 1 << 10)),  # QEMU has no pins here, so the interrupt is pended
         ("microbit", (NVIC_ISPR, 1 << 6)),
         ("rv32", (0x10012008, 1 << 0)),  # the pulled-up pin becomes an output, and so falls
     ],
@@ -125,7 +125,7 @@ def test_data_ready_reaches_the_driver(board, target, edge):
 @pytest.mark.parametrize("target", ["stm32f405", "microbit"])
 def test_a_fault_restarts_the_board(board, target):
     with board(target) as running:
-        running.ask("w", NVIC_ISPR, 1 << 6)
+        running.ask("w", NVIC_ISPR, 1 << (10 if target == "stm32f405" else 6))
         running.tell("r", 0x70000000)
         assert running.port.read(1) == b"\0"
         assert running.ask("t")[1] == 0

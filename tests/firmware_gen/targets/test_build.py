@@ -95,8 +95,8 @@ def test_the_nrf52840_image_has_its_vectors_and_its_uf2_spares_the_boot_record(t
         1: "boot",
         3: "on_fault",
         18: "on_serial",
-        22: "on_adc_ready",
-        25: "on_timer",
+        22: "on_pin",
+        27: "on_timer",
     }
     assert {i: vectors[i] for i in handlers} == {
         i: table[n]["st_value"] for i, n in handlers.items()
@@ -108,6 +108,38 @@ def test_the_nrf52840_image_has_its_vectors_and_its_uf2_spares_the_boot_record(t
         where = [0x2000, 0x1000 + 256 * number, 256, number, len(blocks), 0xADA52840]
         assert [*header, end] == [0x0A324655, 0x9E5D5157, *where, 0x0AB16F30]
     assert struct.unpack_from("<2I", blocks[0][8]) == (vectors[0] + 8, vectors[1] + 0x1000)
+
+
+def test_a_short_uf2_overwrites_the_mark_of_the_softdevice(tmp_path):
+    """Adafruit's bootloader starts a SoftDevice if it finds this word at 0x3004."""
+    mark, memory = (0x51B1E5DB).to_bytes(4, "little"), bytearray(b"\xff" * 0x26000)
+    memory[0x3004:0x3008] = mark
+    idle = "void firmware_main(void) {}\nvoid acquisition_on_data_ready(void) {}"
+    sources = {"boards/application/main.c": idle, "boards/application/converter.c": ""}
+    build_firmware(PROGRAM, need_target("nrf52840"), tmp_path, sources=sources)
+    assert 0x1000 + (tmp_path / "firmware.bin").stat().st_size < 0x3004
+    for block in struct.iter_unpack("<8I476sI", (tmp_path / "firmware.uf2").read_bytes()):
+        address, size, data = block[3], block[4], block[8]
+        memory[address : address + size] = data[:size]
+    assert memory[0x3004:0x3008] != mark
+
+
+def test_the_hifive1_keeps_constants_in_ram_if_they_fit(tmp_path):
+    target = need_target("rv32")
+    firmware = build_firmware(PROGRAM, target, tmp_path)
+    assert not firmware.slow_constants
+    table = symbols(firmware.image)
+    assert (
+        firmware.ram_bytes
+        > table["bss_start"]["st_value"] % 2**28 + table["bss_size"]["st_value"] - 16
+    )
+    assert symbols(firmware.image)["mubeta_model_program"]["st_value"] >> 28 == 8
+
+    table = "const char table[12000] = {1};\n"
+    table += '__attribute__((section(".boot.interrupts"))) const char *const root = table;'
+    firmware = build_firmware(PROGRAM, target, tmp_path, sources={"src/table.c": table})
+    assert firmware.slow_constants
+    assert symbols(firmware.image)["mubeta_model_program"]["st_value"] >> 28 == 2
 
 
 def test_the_cache_is_safe_and_compiles_only_what_changed(compiled, tmp_path):

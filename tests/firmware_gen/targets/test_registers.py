@@ -1,53 +1,20 @@
 """The boards' register maps agree with the makers' SVD files, which come with pyOCD."""
 
 import re
-import zipfile
-from importlib.util import find_spec
-from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
 from mubeta_gen.files import C_KERNELS
-from tests.support.needs import need
+from tests.support.svd import facts, read_svd
 
-CORE = ("SYST_", "SCB_")  # Arm's, not the chip maker's
+# Arm's registers, and two that are newer than the SVD file.
+ELSEWHERE = ("SYST_", "SCB_", "FICR_REVISION", "APPROTECT_DISABLE")
 DEFINE = re.compile(r"#define (\w+) (?:REGISTER\((0x\w+)\)|BIT\((\d+)\)|(\d+))$", re.MULTILINE)
 
 
 def plain(name):
     """The nRF51's PSELTXD is the nRF52's PSEL.TXD, and its GPIO is P0."""
     return re.sub(r"^P0_", "GPIO_", name).replace("_", "").upper()
-
-
-def read_svd(name):
-    need(find_spec("pyocd"), "pyocd is not installed")
-    archive = Path(find_spec("pyocd").origin).parent / "debug/svd/svd_data.zip"
-    with zipfile.ZipFile(archive) as files:
-        return ElementTree.fromstring(files.read(name))
-
-
-def registers(node, prefix, base):
-    for each in [*node.findall("register"), *node.findall("cluster")]:
-        name = prefix + re.sub(r"\[?%s\]?", "0", each.findtext("name"))
-        address = base + int(each.findtext("addressOffset"), 0)
-        yield from registers(each, name, address)
-        yield name, address
-        for field in each.iterfind("fields/field"):
-            bit = field.findtext("lsb") or field.findtext("bitOffset")
-            yield name + field.findtext("name"), int(bit or -1)
-
-
-def facts(svd):
-    peripherals = {each.findtext("name"): each for each in svd.iter("peripheral")}
-    for name, peripheral in peripherals.items():
-        base = int(peripheral.findtext("baseAddress"), 0)
-        for owner in (peripherals.get(peripheral.get("derivedFrom"), peripheral), peripheral):
-            for node in owner.findall("registers"):
-                yield from registers(node, f"{name}_", base)
-        for each in peripheral.iter("interrupt"):
-            for alias in (name, each.findtext("name")):
-                yield f"{alias}_INTERRUPT", int(each.findtext("value"))
 
 
 def read_board(*paths):
@@ -59,7 +26,7 @@ def read_board(*paths):
     [
         ("STM32F429x.svd", ["stm32f405/registers.h"]),  # the same reference manual, RM0090
         ("nrf51.svd", ["nrf5/registers.h"]),
-        ("nrf52840.svd", ["nrf5/registers.h", "nrf52840/wiring.h"]),
+        ("nrf52840.svd", ["nrf5/registers.h", "nrf52840/nrf52840.h"]),
     ],
 )
 def test_addresses_bits_and_interrupts(svd, headers):
@@ -67,7 +34,7 @@ def test_addresses_bits_and_interrupts(svd, headers):
     ours = {
         name: int("".join(value), 0)
         for name, *value in DEFINE.findall(read_board(*headers))
-        if not name.startswith(CORE)
+        if not name.startswith(ELSEWHERE)
     }
     assert len(ours) > 40
     assert ours == {name: theirs.get(plain(name)) for name in ours}
@@ -83,7 +50,6 @@ def test_nordic_settings(svd):
 
     source = read_board("nrf5/chip.c")
     for name, where in {
-        "BAUD_SETTING": ("UART0", "BAUDRATE", "Baud250000"),
         "UART_ENABLED": ("UART0", "ENABLE", "Enabled"),
         "SPI_4_MHZ": ("SPI0", "FREQUENCY", "M4"),
         "SPI_ENABLED": ("SPI0", "ENABLE", "Enabled"),

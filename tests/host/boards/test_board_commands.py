@@ -9,7 +9,10 @@ from unittest.mock import create_autospec
 import pytest
 from serial.tools import list_ports
 
+from mubeta.bridge import load
 from mubeta_gen.targets import TARGETS, build_firmware, launch, recorder_program
+from mubeta_gen.targets.clocks import Load
+from mubeta_gen.targets.flash import flash_firmware
 from tests.support.boards import need_target
 from tests.support.decoders import trained
 from tests.support.needs import need
@@ -56,6 +59,16 @@ def test_build_writes_images_and_reports_them(cli, model_file, tmp_path):
         ("--pin jump", "no class 'jump'"),
         ("--channels C3", "either a model, or --channels"),
         ("--adc-rate 500", "sets its own rate"),
+        ("--adc ads1299", "knows its converter"),
+        ("--pins drdy", "Cannot read --pins"),
+        ("--pins ready=P8", "Choose from sclk, dout"),
+        ("--pins drdy=P5", "Choose from P0, P1, P2, P8"),
+        ("--pins drdy=P0", "drdy and decision are both on P0"),
+        ("--baud 1234", "115200"),
+        ("--baud 1000000", "cannot keep up"),
+        ("--clock 8", "can run at 16 MHz"),
+        ("--target stm32f405 --pins tx=PB10", "Choose from PB6, PA9"),
+        ("--target desktop --pins tx=PB10", "has no pins"),
         ("--rate 500", "describe --eeg"),
         ("--eeg any.edf", "Only the target desktop"),
     ],
@@ -67,6 +80,24 @@ def test_bad_options_write_nothing(cli, model_file, tmp_path, options, words):
     assert (done.code, done.out) == (2, "")
     assert words in done.err
     assert not (tmp_path / "out").exists()
+
+
+def test_build_sets_the_slowest_clock_for_the_load(cli, model_file, tmp_path, monkeypatch):
+    need_target("stm32f405")
+    command = "build", model_file, "--target", "stm32f405", "-o", tmp_path, "--json"
+    done = cli(*command, "--pins", "DRDY=pb0")
+    assert (done.json["clock_hertz"], done.json["pins"]["drdy"], done.err) == (8e6, "PB0", "")
+
+    monkeypatch.setenv("MUBETA_QEMU_ARM", "no-such-qemu")
+    done = cli(*command)
+    assert done.json["clock_hertz"] == 168e6
+    assert "could not be measured" in done.err
+
+    monkeypatch.setattr(load, "measure_load", lambda *_: Load(8e6, 1e5, 250, 3))
+    assert cli(*command).json["clock_hertz"] == 30e6
+    done = cli(*command, "--clock", 8, "--baud", 57600)
+    assert "too slow for stm32f405 at 8 MHz" in done.err
+    assert "they need 67500 baud" in done.err
 
 
 @pytest.fixture
@@ -96,7 +127,7 @@ def pyocd(monkeypatch, tmp_path):
         def plug_in(program):
             firmware = build_firmware(program, "microbit", tmp_path)
             port = stack.enter_context(launch(firmware)).port
-            mocks.ports.append(SimpleNamespace(device=port, serial_number="0009900a1"))
+            mocks.ports.append(SimpleNamespace(device=port, serial_number="0009900a1", vid=0x0D28))
             return firmware.image.with_suffix(".hex").read_bytes()
 
         mocks.plug_in = plug_in
@@ -111,6 +142,64 @@ def test_flash_programs_the_image_and_checks_the_hash(cli, model_file, pyocd):
     options = {"target_override": "nrf51822", "auto_unlock": False}
     pyocd.Session.assert_called_once_with(PROBE, options=options)
     pyocd.Session.return_value.__enter__.return_value.target.reset.assert_called_once()
+
+
+class HaltedChip:
+    """The calls of a pyOCD nRF52 target that matter here, in the order in which they came."""
+
+    def __init__(self, hardened, uicr):
+        self.hardened_approtect, self.memory, self.calls = hardened, {0x10001208: uicr}, []
+        self.read32, self.write_uicr = self.memory.__getitem__, self.memory.__setitem__
+
+    def reset_and_halt(self):
+        self.calls.append("reset_and_halt")
+
+    def reset(self):
+        self.calls.append("reset")
+
+
+@pytest.mark.parametrize(
+    ("hardened", "before", "after"),
+    [(True, 0xFFFFFFFF, 0x5A), (True, 0xFFFFFF00, 0xFFFFFF00), (False, 0xFFFFFFFF, 0xFFFFFFFF)],
+    ids=["new and erased", "locked by its owner", "old, which 0x5A would lock"],
+)
+def test_flash_resets_first_and_keeps_an_nrf52840_open(pyocd, tmp_path, hardened, before, after):
+    from pyocd.target.family.target_nRF52 import NRF52
+
+    chip = pyocd.Session.return_value.__enter__.return_value.target = HaltedChip(hardened, before)
+    assert all(hasattr(NRF52, name) for name in ("reset_and_halt", "read32", "write_uicr"))
+    assert "hardened_approtect" in NRF52.__init__.__code__.co_names
+    pyocd.program.side_effect = lambda _: chip.calls.append("program")
+    flash_firmware(build_firmware(recorder_program(["C3"]), "nrf52840", tmp_path), PROBE)
+    assert chip.calls == ["reset_and_halt", "program", "reset"]
+    assert chip.memory == {0x10001208: after}
+
+
+def test_flash_writes_nothing_to_a_microbit_v2(cli, pyocd):
+    from pyocd.board.board_ids import BOARD_ID_TO_INFO
+
+    keys = [key for key, info in BOARD_ID_TO_INFO.items() if info.name == "micro:bit v2"]
+    assert len(keys) >= 4
+    for key in keys:
+        pyocd.probes.return_value = [SimpleNamespace(unique_id=f"{key}0000A1")]
+        done = cli("flash", "--channels", "C3", "--target", "microbit", "--port", "unused")
+        assert (done.code, "This is a micro:bit V2" in done.err) == (2, True)
+    pyocd.Session.assert_not_called()
+
+
+def test_flash_names_seggers_library_only_if_that_is_what_is_missing(cli, pyocd, monkeypatch):
+    from pylink import library
+
+    def complaint(target, dll):
+        monkeypatch.setattr(library, "Library", lambda: SimpleNamespace(dll=lambda: dll))
+        return cli("flash", "--channels", "C3", "--target", target).err
+
+    pyocd.probes.return_value = []
+    assert "SEGGER's library" in complaint("nrf52840", dll=None)
+    assert "udev" in complaint("nrf52840", dll=object())
+    assert "udev" in complaint("stm32f405", dll=None)
+    pyocd.ports.append(SimpleNamespace(vid=0x1366))
+    assert "SEGGER's library" in complaint("stm32f405", dll=None)
 
 
 def test_flash_says_which_inputs_the_board_reads(cli, pyocd):

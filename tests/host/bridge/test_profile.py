@@ -5,10 +5,11 @@ import pytest
 
 from mubeta.bridge import Profile, estimate_power, profile_program
 from mubeta_gen.errors import InputError
-from mubeta_gen.program import Port, Program, Stream
+from mubeta_gen.program import Converter, Port, Program, Stream
 from mubeta_gen.program.gather import Gather
 from mubeta_gen.targets import TARGETS
-from mubeta_gen.targets.catalog import Supply
+from mubeta_gen.targets.chips import Clock, Supply
+from mubeta_gen.targets.clocks import INSTRUCTIONS_PER_SAMPLE
 from tests.support.boards import need_target
 
 
@@ -73,7 +74,8 @@ def test_the_report_labels_its_estimates(cli, model_file, recording_file):
     report = cli("profile", model_file, recording_file, "--target", "stm32f405", "--windows", 2).out
     for words in ("emulated", "worst single call", "duty cycle", "not measurements", "200 mAh"):
         assert words in report
-    assert "at most 17 hours" in report  # nearly all of the time asleep, at 12 mA
+    assert "STM32F405 at 8 MHz" in report
+    assert "the whole headset" in report
 
 
 def test_a_board_with_no_emulator_is_counted_on_its_core(cli, model_file, recording_file):
@@ -84,7 +86,10 @@ def test_a_board_with_no_emulator_is_counted_on_its_core(cli, model_file, record
     assert (done.json["target"], done.json["stages"]) == ("nrf52840", emulated["stages"])
     assert done.json["firmware_flash_bytes"] != emulated["firmware_flash_bytes"]
     duties = done.json["estimate"]["duty_cycle"], emulated["estimate"]["duty_cycle"]
-    assert duties[0] / duties[1] == pytest.approx(168 / 64)
+    assert duties[0] / duties[1] == pytest.approx(8 / 64)
+    # A quarter and a half of what these chips would draw asleep with every clock running.
+    assert emulated["estimate"]["mean_milliamps"] < 12.1 / 4
+    assert done.json["estimate"]["mean_milliamps"] < 0.837 / 2
 
 
 def test_a_call_that_outlasts_the_queue_is_pointed_out(cli, model_file, recording_file):
@@ -105,10 +110,25 @@ def test_the_desktop_invents_no_count(cli, model_file, recording_file):
 
 def test_the_estimate_by_hand(monkeypatch):
     target = TARGETS["microbit"]
-    chip = replace(target.chip, hertz=16_000_000, supply=Supply(3, 4, 1, "made up"))
+    chip = replace(
+        target.chip, clocks=(Clock(16_000_000, 2_160_000, Supply(3, 4, 1, "made up", 2)),)
+    )
     monkeypatch.setitem(TARGETS, "microbit", replace(target, chip=chip))
     profile = Profile("microbit", 40, 200_000, 800_000, {}, 16_000, 0, 0, 0, 0, 0)
     found = estimate_power(profile, 250, cycles_per_instruction=2, battery_milliamp_hours=130)
     assert (found.duty_cycle, found.worst_call_periods) == pytest.approx((0.1, 0.5))
     assert found.microjoules_per_decision == pytest.approx(300)
-    assert (found.mean_milliamps, found.battery_hours) == pytest.approx((1.3, 100))
+    sampling = 250 * (100e-6 + INSTRUCTIONS_PER_SAMPLE / 8e6)
+    chip_alone = 1 + 3 * (0.1 + sampling) + 2 * 4 * 0.01
+    assert (found.mean_milliamps, found.battery_hours) == pytest.approx(
+        (chip_alone, 130 / chip_alone)
+    )
+    assert found.headset_milliamps == pytest.approx(chip_alone + 1 + 35.7 / 3.7)
+
+    analog = Port.of_counts(Converter.analog(12, 0.8), ["C3"], 250)
+    slow = replace(profile, slow_constants=True)
+    found = estimate_power(
+        slow, 250, cycles_per_instruction=2, battery_milliamp_hours=1, source=analog
+    )
+    assert found.headset_milliamps is None
+    assert "SPI flash is not counted" in " ".join(found.assumptions)

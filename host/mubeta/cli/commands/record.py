@@ -57,6 +57,10 @@ def command(
     speed: Annotated[
         float, typer.Option(min=0.1, max=200, help="With --target: times real time.")
     ] = 1,
+    adc: Annotated[
+        str | None,
+        typer.Option(metavar="CONVERTER", help="With --target: as for `mubeta train --adc`."),
+    ] = None,
     channels: Annotated[
         str | None, typer.Option(metavar="C3,Cz,...", help="Keep only these.")
     ] = None,
@@ -72,15 +76,23 @@ def command(
     from mubeta.bridge import connect, headset_source
 
     require_one({"--port": port, "--target": target} | amplifier.given)
+    if adc is not None and target is None:
+        raise InputError("--adc is for --target desktop. A real headset states its own converter.")
     phases, kept = session.plan(), split_names(channels)
     with ExitStack() as stack:
         source = amplifier.open(stack, units)
         if port is not None:
             source = headset_source(stack.enter_context(connect(port, baud=baud)))
         elif source is None:
-            source = _simulated(stack, target, phases, kept, session.seed, speed)
+            source = _simulated(stack, target, phases, kept, session.seed, speed, adc)
         source = with_names(source, channel_names)
-        _record(source if kept is None else source.pick(kept), phases, output, as_json)
+        picked = source if kept is None else source.pick(kept)
+        if source.converter and picked.channels != source.channels[: len(picked.channels)]:
+            _log.warning(
+                "The file will not show which of the headset's inputs these channels are on. Give "
+                "--inputs to `mubeta build` and `mubeta flash`, or record all channels."
+            )
+        _record(picked, phases, output, as_json)
 
 
 def _simulated(
@@ -90,6 +102,7 @@ def _simulated(
     channels: list[str] | None,
     seed: int,
     speed: float,
+    adc: str | None,
 ) -> "Source":
     from mubeta.bridge.cued_session import simulate_calibration
     from mubeta.bridge.headset import simulated_headset
@@ -98,7 +111,7 @@ def _simulated(
     if target != "desktop":
         raise InputError("Only --target desktop has a simulated headset. For a board, give --port.")
     head = SimulatedHead(seed=seed, channels=channels) if channels else SimulatedHead(seed=seed)
-    return stack.enter_context(simulated_headset(simulate_calibration(phases, head), speed))
+    return stack.enter_context(simulated_headset(simulate_calibration(phases, head), speed, adc))
 
 
 def _record(source: "Source", phases: list["Phase"], output: Path, as_json: bool) -> None:
@@ -123,8 +136,13 @@ def _record(source: "Source", phases: list["Phase"], output: Path, as_json: bool
             _log.warning("Samples were lost %d times. The file marks each gap.", len(gaps))
         events = Counter(sorted(str(cue.label) for cue in cues))
         seconds = writer.samples / source.rate
+        adc = source.converter and str(source.converter)
         if as_json:
             about = {"file": writer.path, "rate": source.rate, "channels": source.channels}
-            print_json(about | {"seconds": seconds, "events": events, "gaps": len(gaps)})
+            print_json(
+                about | {"seconds": seconds, "events": events, "gaps": len(gaps), "adc": adc}
+            )
         else:
             say(f"Saved {len(cues)} trials, {seconds:.1f} s of EEG, in {writer.path}")
+            if adc:
+                say(f"For this headset, train with --adc {adc}")

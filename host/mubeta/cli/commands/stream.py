@@ -153,6 +153,7 @@ def _device(
     stack: ExitStack, model: "Model", attached: Attached, samples: bool, speed: float | None
 ) -> "Device | None":
     from mubeta.recordings import simulate
+    from mubeta.recordings.sampling import as_sampled
 
     if attached.port is not None or (attached.target is not None and not samples):
         return stack.enter_context(attached.open(model.program))
@@ -164,7 +165,8 @@ def _device(
             "headset's --port, or --target desktop for a simulated headset."
         )
     classes = min(len(model.classes), 4)
-    eeg = simulate(classes, 24, seed=1, rate=model.rate, channels=model.channels).signal.T
+    person = simulate(classes, 24, seed=1, rate=model.rate, channels=model.channels)
+    eeg = as_sampled(person, model.program.source, quiet=True).signal.T
     speed = 1 if speed is None else speed
     return stack.enter_context(attached.open(model.program, eeg=eeg, speed=speed))
 
