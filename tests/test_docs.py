@@ -68,10 +68,11 @@ def test_the_commands_and_the_python_run(page, cli, tmp_path, monkeypatch):
                 run_line(line, cli)
 
 
-def test_the_c_example_compiles(tmp_path):
+@pytest.mark.parametrize("page", ["c-api.md", "device-library.md"])
+def test_the_c_example_compiles(page, tmp_path):
     need_tools("cc")
-    export(trained().model.program, tmp_path)
-    (tmp_path / "mine.c").write_text(dict(blocks(ROOT / "docs/c-api.md"))["c"])
+    export(trained().model.program, tmp_path, link=page != "c-api.md")
+    (tmp_path / "mine.c").write_text(dict(blocks(ROOT / "docs" / page))["c"])
     subprocess.run(
         ["cc", "-Wall", "-Werror", "-Iinclude", "-c", "mine.c"], cwd=tmp_path, check=True
     )
