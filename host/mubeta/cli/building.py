@@ -17,26 +17,54 @@ if TYPE_CHECKING:
     from mubeta_gen.targets import Firmware
 
 
+OptionalModel = Annotated[
+    Path | None, typer.Argument(metavar="MODEL", help="A .mubeta file.", show_default=False)
+]
+RecordedChannels = Annotated[
+    str | None,
+    typer.Option(metavar="C3,Cz,...", help="With no model: firmware that only records these."),
+]
+RecordedRate = Annotated[
+    int | None,
+    typer.Option(metavar="HZ", help="With --channels: 250 or 500; any to 500 if analog."),
+]
+RecordedConverter = Annotated[
+    str | None,
+    typer.Option(metavar="CONVERTER", help="With --channels: as for `mubeta train --adc`."),
+]
+
+
+def model_or_recorder(
+    model: Path | None, channels: str | None, adc_rate: int | None, adc: str | None
+) -> "Program":
+    from mubeta_gen.targets import recorder_program
+
+    if (model is None) == (channels is None):
+        raise InputError(
+            "Give either a model, or --channels for firmware that only records. A model knows "
+            "its channels."
+        )
+    if model is None:
+        rate = 250 if adc_rate is None else adc_rate
+        return recorder_program(split_names(channels) or [], rate, adc=adc)
+    if adc_rate is not None:
+        raise InputError("A model sets its own rate. Leave out --adc-rate.")
+    if adc is not None:
+        raise InputError("A model knows its converter. Give --adc to `mubeta train` instead.")
+    from mubeta.decoder import load_model
+
+    return load_model(model).program
+
+
 @dataclass(frozen=True)
 class Building:
     heading = "The firmware"
 
     target: Annotated[str, typer.Option(metavar="NAME", help="A board of `mubeta targets`.")]
-    model: Annotated[
-        Path | None, typer.Argument(metavar="MODEL", help="A .mubeta file.", show_default=False)
-    ] = None
-    channels: Annotated[
-        str | None,
-        typer.Option(metavar="C3,Cz,...", help="With no model: firmware that only records these."),
-    ] = None
-    adc_rate: Annotated[
-        int | None,
-        typer.Option(metavar="HZ", help="With --channels: 250 or 500; any to 500 if analog."),
-    ] = None
-    adc: Annotated[
-        str | None,
-        typer.Option(metavar="CONVERTER", help="With --channels: as for `mubeta train --adc`."),
-    ] = None
+    model: OptionalModel = None
+    channels: RecordedChannels = None
+    adc_rate: RecordedRate = None
+    adc: RecordedConverter = None
     inputs: Annotated[
         str | None,
         typer.Option(
@@ -66,23 +94,7 @@ class Building:
     optimize: OptimizeFor = Goal.size
 
     def program(self) -> "Program":
-        from mubeta_gen.targets import recorder_program
-
-        if (self.model is None) == (self.channels is None):
-            raise InputError(
-                "Give either a model, or --channels for firmware that only records. A model knows "
-                "its channels."
-            )
-        if self.model is None:
-            rate = 250 if self.adc_rate is None else self.adc_rate
-            return recorder_program(split_names(self.channels) or [], rate, adc=self.adc)
-        if self.adc_rate is not None:
-            raise InputError("A model sets its own rate. Leave out --adc-rate.")
-        if self.adc is not None:
-            raise InputError("A model knows its converter. Give --adc to `mubeta train` instead.")
-        from mubeta.decoder import load_model
-
-        return load_model(self.model).program
+        return model_or_recorder(self.model, self.channels, self.adc_rate, self.adc)
 
     def keywords(self) -> dict[str, Any]:
         """These options as `build_program` takes them."""

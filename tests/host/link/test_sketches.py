@@ -17,6 +17,7 @@ from mubeta_gen.emit import export
 from mubeta_gen.files import C_KERNELS
 from mubeta_gen.program import Converter, Port, Program
 from mubeta_gen.program.gather import Gather
+from mubeta_gen.targets import recorder_program
 from tests.support.decoders import MOTOR, session, trained
 from tests.support.exports import build_for_mega, on_a_terminal, sh
 from tests.support.link import assert_among
@@ -165,6 +166,18 @@ def test_a_stalled_loop_loses_no_sample_unnoticed(stand_in, sketch, adc, archite
     values = counts if adc.zero else adc.microvolts(counts)
     with stand_in(recorder(adc), sketch, values, 10_000, architecture=architecture) as device:
         assert bool(assert_records(device, adc, counts, samples=1000)) == loses
+
+
+def test_the_analog_sketch_records_before_there_is_a_model(cli, stand_in, tmp_path):
+    adc = "--adc", str(TWELVE_BITS)
+    done = cli(
+        "export", "--channels", "C3,Cz,C4", *adc, "--format", "arduino", "-o", tmp_path, "--json"
+    )
+    program, counts = recorder_program(MOTOR, adc=TWELVE_BITS), random_counts(TWELVE_BITS)
+    assert done.json["hash"] == program.hash
+    assert (tmp_path / "examples/mubeta_model_analog").is_dir()
+    with stand_in(program, "analog", counts) as device:
+        assert assert_records(device, TWELVE_BITS, counts) == 0
 
 
 def test_a_12_bit_input_decodes_and_is_seen_to_rail(stand_in):

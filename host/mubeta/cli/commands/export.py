@@ -4,7 +4,14 @@ from typing import Annotated
 
 import typer
 
-from mubeta.cli.options import AsJson, Goal, ModelFile, OptimizeFor
+from mubeta.cli.building import (
+    OptionalModel,
+    RecordedChannels,
+    RecordedConverter,
+    RecordedRate,
+    model_or_recorder,
+)
+from mubeta.cli.options import AsJson, Goal, OptimizeFor
 from mubeta.cli.output import print_json, say
 
 
@@ -16,10 +23,10 @@ class Format(StrEnum):
 
 
 def command(
-    model_file: ModelFile,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")
     ],
+    model_file: OptionalModel = None,
     format: Annotated[
         Format, typer.Option(case_sensitive=False, help="The project's layout.")
     ] = Format.cmake,
@@ -41,24 +48,28 @@ def command(
         int | None,
         typer.Option(metavar="RATE", help="With --link: the sketches' baud rate, if not 250000."),
     ] = None,
+    channels: RecordedChannels = None,
+    adc_rate: RecordedRate = None,
+    adc: RecordedConverter = None,
     as_json: AsJson = False,
 ) -> None:
     """Write a model as self-contained C, with an example and a self-test."""
-    from mubeta.decoder import load_model
+    from mubeta_gen.emit import export
 
-    model = load_model(model_file)
-    files = model.export(
+    program = model_or_recorder(model_file, channels, adc_rate, adc)
+    files = export(
+        program,
         output,
         format=format.value,
         prefix=prefix,
         optimize=optimize.value,
         force=force,
         single_file=single_file,
-        link=link,
+        link=link or model_file is None,  # a recorder is of no use without it
         baud=baud,
     )
     if as_json:
-        print_json({"hash": model.hash, "folder": output, "files": files})
+        print_json({"hash": program.hash, "folder": output, "files": files})
     elif single_file:
         say(f"Wrote {files[0]} and {files[1]}. Add both to your project.")
     else:
