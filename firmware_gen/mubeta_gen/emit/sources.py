@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from mubeta_gen.emit.constants import Constants
-from mubeta_gen.emit.golden import golden_vectors
+from mubeta_gen.emit.golden import frames_a_push, golden_vectors
 from mubeta_gen.emit.library import INCLUDE, headers_declaring, library_files
 from mubeta_gen.emit.text import render
 from mubeta_gen.program import Program, require
@@ -82,6 +82,7 @@ def template_values(program: Program, prefix: str) -> dict[str, object]:
         "runtime_version": RUNTIME_VERSION,
         "export_id": f"{zlib.crc32(repr((program.hash, program.layout)).encode()):08x}",
         "zero_count": program.source.converter.zero if decides else 0,
+        "frames": frames_a_push(program),
         "decides": decides,
         "classifies": last.name == "classifier",
         "outputs": last.source.names if decides else last.output.names,

@@ -57,8 +57,8 @@ def state_bytes(program: Program, target: Target) -> int:
 
 
 def stack_bytes(program: Program) -> int:
-    """The reserve. The self-test keeps an input row and a checksum for each stage there."""
-    return _STACK_BYTES + aligned(program.source.nbytes + 4 * len(program.stages))
+    """The reserve. The self-test keeps two input rows and a checksum for each stage there."""
+    return _STACK_BYTES + aligned(2 * program.source.nbytes + 4 * len(program.stages))
 
 
 def refuse_oversize(program: Program, target: Target) -> None:

@@ -67,14 +67,14 @@ class DeviceEngine:
             self._prepare()
             return []
         first, self._fed = self._fed, self._fed + len(stream)
-        events = map(_parse, self._device.link.take(Event.DECISION))
+        events = map(parse_decision, self._device.link.take(Event.DECISION))
         return [(int(stream.frames[(index - first) % INDICES]), row) for index, _, row in events]
 
     def own_decisions(self) -> Iterator[tuple[Output, int]]:
         """Those of the device's own samples, each with its lead-off bits."""
         clock = SampleClock()
         for events in listen(self._device, Event.DECISION, self._prepare):
-            for index, lead_off, row in map(_parse, events):
+            for index, lead_off, row in map(parse_decision, events):
                 yield (clock.sample(index), row), lead_off
 
     def _prepare(self) -> None:
@@ -86,7 +86,8 @@ class DeviceEngine:
         self._device.link.take(Event.DECISION)  # made before all this held
 
 
-def _parse(event: Frame) -> tuple[int, int, list[int]]:
+def parse_decision(event: Frame) -> tuple[int, int, list[int]]:
+    """The sample that completed it, the lead-off bits, and its row."""
     index, lead_off = _DECISION.unpack_from(event.payload)
     return (
         index,
