@@ -26,6 +26,7 @@ _COMMON = ("-std=c99", "-Wall", "-Wextra", "-Iinclude", *(f"-I{folder}" for fold
 _KERNELS, _REST = "-O2", "-Os"
 #: What an application calls. The decoder's share of the flash is all that these reach.
 _DECODER_ROOTS = (f"{DEFAULT_PREFIX}_init", "mubeta_step", "mubeta_push", "mubeta_gap")
+_SELF_TEST_ROOT, _SELF_TEST_OBJECTS = f"{DEFAULT_PREFIX}_self_test", ("_golden.o", "/self_test.o")
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ class Firmware:
     which its stack adds. `adc_inputs` gives each channel's input on the ADS1299, unless
     `cannot_sample` says why only a host can feed this program. `pins` gives each signal's pin.
     With `slow_constants`, the board reads them from slow flash, since they do not fit in its RAM.
+    `self_test_flash_bytes` is what an application that calls the self-test adds to the decoder.
     """
 
     program: Program
@@ -55,6 +57,7 @@ class Firmware:
     baud: int = BAUD
     clock_hertz: int | None = None
     slow_constants: bool = False
+    self_test_flash_bytes: int = 0
 
     @property
     def firmware_flash_bytes(self) -> int:
@@ -104,6 +107,7 @@ def build_firmware(
             memory.explain_overflow(program, target, error.output)
             raise
         whole, decoder = memory.measure([image]), memory.measure(build.decoder_alone(objects))
+        tested = memory.measure(build.decoder_alone(objects, self_test=True))
         images = build.images(image, objects)
     stale = {"firmware.uf2"} - images.keys() if target.uf2_family else ()  # an earlier model's
     outputs: dict[str, bytes | str] = {**images, **(beside or {})}
@@ -124,6 +128,7 @@ def build_firmware(
         baud=int(wiring.baud),
         clock_hertz=wiring.hertz_on(target),
         slow_constants=slow_flash and fast_image is None,
+        self_test_flash_bytes=tested.flash - decoder.flash,
     )
 
 
@@ -192,11 +197,13 @@ class _Build:
         except CompilerError:
             return None
 
-    def decoder_alone(self, objects: Sequence[str]) -> list[Path]:
+    def decoder_alone(self, objects: Sequence[str], self_test: bool = False) -> list[Path]:
         objects = [name for name in objects if _is_decoder(name)]
         if self.target.is_native:
-            return [self.folder / name for name in objects]
-        return [self.link(objects, "decoder", roots=_DECODER_ROOTS)]
+            kept = (name for name in objects if self_test or not name.endswith(_SELF_TEST_OBJECTS))
+            return [self.folder / name for name in kept]
+        roots = (*_DECODER_ROOTS, _SELF_TEST_ROOT) if self_test else _DECODER_ROOTS
+        return [self.link(objects, "tested" if self_test else "decoder", roots=roots)]
 
     def images(self, image: Path, objects: Sequence[str]) -> dict[str, bytes]:
         """By file name, the linked one first."""

@@ -44,6 +44,8 @@ class PowerEstimate:
         The battery's current for the chip and an ADS1299 together. None for another converter.
     headset_battery_hours : float or None
         The battery's life at that current.
+    self_test_seconds : float or None
+        How long the self-test delays start-up, at that clock.
     """
 
     duty_cycle: float
@@ -55,6 +57,7 @@ class PowerEstimate:
     clock_hertz: int | None = None
     headset_milliamps: float | None = None
     headset_battery_hours: float | None = None
+    self_test_seconds: float | None = None
 
 
 def estimate_power(
@@ -103,6 +106,8 @@ def estimate_power(
         )
     duty, worst = load.decoding(clock, cycles), load.worst_call_periods(clock, cycles)
     estimate = PowerEstimate(duty, worst, assumptions, clock_hertz=clock.hertz)
+    if self_test := profile.self_test_instructions:
+        estimate = replace(estimate, self_test_seconds=self_test * cycles / clock.hertz)
     if (supply := clock.supply) is None:
         assumptions.append("no current is known for this chip")
         return estimate

@@ -12,20 +12,48 @@ from mubeta_gen.emit import Optimize
 from mubeta_gen.program import IntArray, Program, Stream, require
 from mubeta_gen.targets import TARGETS, Target, find_target
 
-#: Where things stand in the counters of meter.h, after the stages.
-_CALLS, _WORST_CALL, _STACK_BYTES = -3, -2, -1
+#: Where things stand in the counters of the firmware's timing.c.
+_SELF_TEST, _CALLS, _WORST_CALL, _STACK_BYTES = 0, -3, -2, -1
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Profile:
-    """The mean over `windows` decisions in the steady state. Instructions are not cycles.
+    """What a program costs on a target. Instructions are not cycles.
 
-    Counts are None, and `stages` is empty, on a target that cannot count. A stage's count includes
-    the runtime's call of it. `worst_call` is the costliest `mubeta_step`, start-up included.
-    `flash_bytes` and `ram_bytes` are the decoder's own, the latter with `stack_bytes`.
-    `slow_constants` is that of `Firmware`.
+    Counts of instructions are None, and `stages` is empty, on a target that cannot count.
+
+    Attributes
+    ----------
+    target : str
+        The board.
+    windows : int
+        How many decisions the means are taken over, after the first window has filled.
+    instructions_per_decision : int or None
+        The mean.
+    instructions_per_second : int or None
+        For a second of signal. None if the program does not take samples.
+    stages : dict of str to int
+        Each stage's instructions for a decision, with the runtime's call of it.
+    worst_call : int or None
+        The instructions of the costliest ``mubeta_step``, start-up included.
+    flash_bytes : int
+        The decoder's kernels and tables.
+    ram_bytes : int
+        The decoder's state and stack.
+    stack_bytes : int
+        The stack alone.
+    firmware_flash_bytes, firmware_ram_bytes : int
+        The whole firmware's sizes.
+    slow_constants : bool
+        Whether the board reads constants from slow flash, since they do not fit in its RAM.
+    self_test_instructions : int or None
+        What the self-test takes, once at start-up.
+    self_test_stack_bytes : int
+        The self-test's stack, which is deeper than the decoder's.
+    self_test_flash_bytes : int
+        The flash that calling the self-test adds.
     """
 
     target: str
@@ -40,6 +68,9 @@ class Profile:
     firmware_flash_bytes: int
     firmware_ram_bytes: int
     slow_constants: bool = field(default=False, kw_only=True)
+    self_test_instructions: int | None = field(default=None, kw_only=True)
+    self_test_stack_bytes: int = field(default=0, kw_only=True)
+    self_test_flash_bytes: int = field(default=0, kw_only=True)
 
     @property
     def decoder_flash_bytes(self) -> int:
@@ -106,6 +137,7 @@ def profile_program(
             stages = _stage_totals(program, device, stream, start, total, runs)
 
     source, stack_bytes = program.source, int(after[_STACK_BYTES])
+    self_test, self_test_stack = divmod(int(after[_SELF_TEST]), 1 << 24)
     per_second = total * source.rate / (len(stream) - start)
     return Profile(
         target=firmware.target.name,
@@ -120,6 +152,9 @@ def profile_program(
         firmware_flash_bytes=firmware.flash_bytes,
         firmware_ram_bytes=firmware.ram_bytes,
         slow_constants=firmware.slow_constants,
+        self_test_instructions=self_test if counts else None,
+        self_test_stack_bytes=self_test_stack,
+        self_test_flash_bytes=firmware.self_test_flash_bytes,
     )
 
 

@@ -124,6 +124,7 @@ class ProfileReport(Profile):
             ("a decision", f"{total:>11,}", ""),
             ("a second of EEG", f"{self.instructions_per_second:>11,}", ""),
             ("the worst single call", f"{self.worst_call:>11,}", ""),
+            ("the self-test, once", f"{self.self_test_instructions or 0:>11,}", ""),
         ]
         title = f"Instructions on {self.target}, emulated; the mean of {self.windows} decisions"
         return f"{title}\n{text_table((), rows)}"
@@ -132,6 +133,8 @@ class ProfileReport(Profile):
         return (
             f"The decoder takes {self.flash_bytes:,} bytes of flash and {self.ram_bytes:,} of "
             f"RAM, {self.stack_bytes:,} of them stack.\n"
+            f"Its self-test adds {self.self_test_flash_bytes:,} of flash, and needs "
+            f"{self.self_test_stack_bytes:,} of stack.\n"
             f"The whole firmware takes {self.firmware_flash_bytes:,} of flash and "
             f"{self.firmware_ram_bytes:,} of RAM."
         )
@@ -155,6 +158,8 @@ def _estimated(estimate: PowerEstimate) -> str:
         ("duty cycle", f"{estimate.duty_cycle:.2%}{slow}"),
         ("the worst single call", f"{estimate.worst_call_periods:.1%} of a sample period{late}"),
     ]
+    if estimate.self_test_seconds:
+        rows.append(("the self-test", f"{estimate.self_test_seconds * 1000:,.0f} ms at start-up"))
     if estimate.battery_hours:
         rows += [
             ("energy", f"{estimate.microjoules_per_decision:,.1f} uJ a decision"),

@@ -17,7 +17,7 @@ class Fitting:
 
     fit_target: Annotated[
         str | None,
-        typer.Option(metavar="TARGET", help="Keep the most accurate model that fits this board."),
+        typer.Option(metavar="TARGET", help="Keep the most accurate model that fits and keeps up."),
     ] = None
     max_flash: Annotated[
         str | None,
@@ -40,12 +40,13 @@ def show_candidates(tried: list["Candidate"]) -> None:
             f"{c.accuracy:.1%}",
             _count(c.flash_bytes),
             _count(c.ram_bytes),
+            "" if c.duty_cycle is None else f"{c.duty_cycle:.1%}",
             c.refusal or "",
         ]
         for c in tried
     ]
     rows[0][-1] = "chosen"
-    show_table(["Tried", "Cross-validated", "Flash", "RAM", ""], rows)
+    show_table(["Tried", "Cross-validated", "Flash", "RAM", "Busy", ""], rows)
     say("The best of several figures is optimistic. Test the model on another recording.")
     say()
 

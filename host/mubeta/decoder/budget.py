@@ -1,11 +1,13 @@
-"""Finds the most accurate model that fits a board, or budgets of flash and RAM."""
+"""Finds the most accurate model that fits a board and keeps up on it, or fits given sizes."""
 
+import logging
 import re
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from mubeta.bridge.load import measure_load
 from mubeta.decoder.model import Model
 from mubeta.decoder.notices import notices_muted
 from mubeta.decoder.recipe import Recipe, load_recipe
@@ -20,10 +22,15 @@ _SIZED_ON = "stm32f405"
 _RECIPES = ("default", "csp-wpd", "wpd")
 _CLASSIFIERS = ("lda", "forest")
 
+_log = logging.getLogger(__name__)
+
 
 @dataclass(frozen=True)
 class Candidate:
-    """One model that was tried. The sizes are the decoder's own; `refusal` says why it is out."""
+    """One model that was tried. The sizes are the decoder's own; `refusal` says why it is out.
+
+    `duty_cycle` estimates the share of the time that it keeps the board busy at its fastest clock.
+    """
 
     description: str
     model: Model
@@ -31,22 +38,27 @@ class Candidate:
     flash_bytes: int | None = None
     ram_bytes: int | None = None
     refusal: str | None = None
+    duty_cycle: float | None = None
 
 
 @dataclass(frozen=True)
 class Budget:
-    """The whole firmware must fit `target`, and the decoder alone the two limits."""
+    """The whole firmware must fit `target`, and the decoder alone the two limits.
+
+    If `timed`, a model that cannot keep up with its samples on that board does not fit.
+    """
 
     target: str
     flash_bytes: int | None = None
     ram_bytes: int | None = None
+    timed: bool = True
 
     @classmethod
     def of(cls, target: str | None, flash: int | str | None, ram: int | str | None) -> Self | None:
         """From the user's options, or None if none is given."""
         if target is None and flash is None and ram is None:
             return None
-        return cls(target or _SIZED_ON, _bytes(flash), _bytes(ram))
+        return cls(target or _SIZED_ON, _bytes(flash), _bytes(ram), timed=target is not None)
 
     def judge(self, description: str, model: Model) -> Candidate:
         candidate = Candidate(description, model, model.training["cross_validated_accuracy"])
@@ -61,7 +73,26 @@ class Budget:
         limits = {"flash": (flash, self.flash_bytes), "RAM": (ram, self.ram_bytes)}
         over = [name for name, (used, most) in limits.items() if most is not None and used > most]
         refusal = f"too much {' and '.join(over)}" if over else None
-        return replace(candidate, flash_bytes=flash, ram_bytes=ram, refusal=refusal)
+        candidate = replace(candidate, flash_bytes=flash, ram_bytes=ram, refusal=refusal)
+        return self._with_time(candidate) if self.timed and not over else candidate
+
+    def _with_time(self, candidate: Candidate) -> Candidate:
+        target = find_target(self.target)
+        if target.chip is None:
+            return candidate
+        try:
+            load = measure_load(candidate.model.program, target)
+        except MissingToolError as error:
+            _log.warning("The speed of %s was not checked. %s", candidate.description, error)
+            return candidate
+        if load is None:
+            return candidate
+        fastest = target.chip.clocks[-1]
+        return replace(
+            candidate,
+            duty_cycle=load.decoding(fastest) + load.sampling(fastest),
+            refusal=None if load.keeps_up(fastest) else f"too slow for {self.target}",
+        )
 
 
 def rivals(recipe: Recipe, *, any_recipe: bool, any_classifier: bool) -> list[Recipe]:
@@ -117,6 +148,14 @@ def best_first(
     tried = try_all(trials, recipes, budget, seed, progress or (lambda done, total: None))
     if tried[0].refusal is None:
         return tried
+    if slow := [c for c in tried if c.duty_cycle is not None]:
+        least = min(slow, key=lambda c: c.duty_cycle or 0)
+        raise InputError(
+            f"None of {len(tried)} models fits: those that are small enough are too slow for "
+            f"{budget.target}. The fastest ({least.description}) needs about "
+            f"{least.duty_cycle:.0%} of the time. Use a faster --fit-target, fewer --channels, a "
+            "lower --device-rate or a cheaper --recipe."
+        )
     built = [c for c in tried if c.flash_bytes] or tried
     least = min(built, key=lambda c: (c.flash_bytes or 0) + (c.ram_bytes or 0))
     sizes = (

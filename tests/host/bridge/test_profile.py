@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from mubeta.bridge import Profile, estimate_power, profile_program
+from mubeta_gen.emit.golden import golden_vectors
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Converter, Port, Program, Stream
 from mubeta_gen.program.gather import Gather
@@ -43,6 +44,8 @@ def test_known_instructions_are_counted_with_nothing_of_the_link_or_the_meter(ta
     assert profile.instructions_per_decision == profile.worst_call
     assert profile.instructions_per_decision == pytest.approx(sum(stages.values()), abs=1)
     assert profile.instructions_per_second == 100 * profile.instructions_per_decision
+    rows = golden_vectors(program).fields["rows"]
+    assert 1100 * rows < profile.self_test_instructions < 3000 * rows + 2000
 
 
 @pytest.mark.parametrize("target", ["stm32f405", "microbit"])
@@ -57,6 +60,10 @@ def test_counts_repeat_exactly(cli, model, model_file, recording_file, target):
     assert found["ram_bytes"] > model.program.layout.memory_bytes + found["stack_bytes"]
     assert 0 < found["flash_bytes"] < found["firmware_flash_bytes"]
     assert 0 < found["estimate"]["duty_cycle"] < 1
+    assert found["stack_bytes"] < found["self_test_stack_bytes"] < 1024
+    assert 200 < found["self_test_flash_bytes"] < 2000
+    assert found["self_test_instructions"] > found["instructions_per_second"] * 3.5
+    assert 0 < found["estimate"]["self_test_seconds"] < 4  # the watchdog allows 8
 
 
 def test_start_up_is_left_out(model, recording):
