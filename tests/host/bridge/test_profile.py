@@ -44,7 +44,7 @@ def test_known_instructions_are_counted_with_nothing_of_the_link_or_the_meter(ta
     assert profile.instructions_per_decision == profile.worst_call
     assert profile.instructions_per_decision == pytest.approx(sum(stages.values()), abs=1)
     assert profile.instructions_per_second == 100 * profile.instructions_per_decision
-    rows = golden_vectors(program).fields["rows"]
+    rows = sum(part.fields["rows"] for part in golden_vectors(program).fields["stretches"])
     assert 1100 * rows < profile.self_test_instructions < 3000 * rows + 2000
 
 

@@ -10,8 +10,8 @@ from tests.support.decoders import session, trained
 
 def test_a_model_that_is_small_enough_but_cannot_keep_up_does_not_fit():
     need_target("microbit")
-    recipe = load_recipe(channels="C3,C4", device_rate=2000, hop=1 / 16)
-    trials = find_trials(session(), window=(0.5, 2.5))
+    recipe = load_recipe("mspca-wpd", classifier="lda", hop=0.02, features={"levels": 2})
+    trials = find_trials(session(), window=(0.5, 1.5))
     with pytest.raises(InputError, match=r"too slow for microbit.* needs about \d+% of the time"):
         best_first(trials, [recipe], Budget("microbit"), 0, None)
     (chosen,) = best_first(trials, [recipe], Budget("stm32f405"), 0, None)
