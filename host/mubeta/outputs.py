@@ -14,7 +14,7 @@ from mubeta_gen.guard import check_apart, check_output, protecting
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 # Arguments whose text may be a file's name. Text elsewhere never is.
-_NAMING_FILES = "files", "test", "labels", "recipe", "recipes"
+_NAMING_FILES = "files", "rest_files", "test", "labels", "recipe", "recipes"
 
 
 @contextmanager

@@ -10,7 +10,7 @@ import numpy as np
 from mubeta_gen.emit import c_sources
 from mubeta_gen.files import write_tree
 from mubeta_gen.native import Runner, run
-from mubeta_gen.program import Program, Stream
+from mubeta_gen.program import Flag, Program, Stream
 from mubeta_gen.program.features.filter_bank import BankFilter, FilterBank
 from mubeta_gen.program.record import decode, encode
 from tests.support.needs import ROOT, need_tools
@@ -38,6 +38,13 @@ def hostile_rows(port, count, seed=0, bits=None):
             ][rng.integers(5)]
     rows = signal.reshape(port.width, count, port.length).swapaxes(0, 1)
     return rows.reshape(count, *port.shape).astype(port.dtype)
+
+
+def flagged(rows, seed):
+    rng = np.random.default_rng(seed)
+    flags = rng.choice([0, 0, 0, 0, 0, 0, *map(int, Flag)], len(rows)).astype(np.uint16)
+    flags[0] |= int(Flag.RESTARTED)
+    return Stream(rows, flags, np.arange(len(rows)))
 
 
 def random_bank(seed, source):

@@ -11,12 +11,12 @@ extern "C" {
 
 typedef struct {
     uint8_t classes;
-    int16_t rest;      /* the class that means "do nothing", or MUBETA_NO_DECISION */
-    uint16_t gain;     /* score difference * gain >> shift is log2 of the odds, in Q16 */
-    uint8_t shift;     /* 0 to 47 */
-    uint16_t renewal;  /* the newest window's share of the evidence, in Q8: 1 to 256 */
-    int16_t threshold; /* the least confidence for a decision, in Q15 */
-    int16_t release;   /* and for it to stand, so that it does not flicker */
+    int16_t rest;       /* the class that means "do nothing", or MUBETA_NO_DECISION */
+    uint16_t gain;      /* score difference * gain >> shift is log2 of the odds, in Q16 */
+    uint8_t shift;      /* 0 to 47 */
+    uint16_t smoothing; /* the newest window's share of the evidence, in Q8: 1 to 256 */
+    int16_t threshold;  /* the least confidence for a decision, in Q15 */
+    int16_t release;    /* and for it to stand, so that it does not flicker */
 } mubeta_decide_config;
 
 /* Input:  int32[classes], where more is likelier; the first of equal scores wins.

@@ -17,6 +17,7 @@ typedef struct {
     int16_t confidence;           /* the largest probability, in Q15 */
     uint16_t flags;               /* MUBETA_FLAG_ bits */
     const int16_t *probabilities; /* one for each class, in Q15; they hold until the next push */
+    bool onset; /* whether a command begins here: act on this, and it happens once a command */
 } mubeta_decision;
 
 /* Where those stand in the int16 row that a decoder's last stage writes. */

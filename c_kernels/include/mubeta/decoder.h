@@ -45,6 +45,7 @@ typedef struct {
     void *observer_context;
     uint16_t flags;     /* since the last row that mubeta_step returned */
     uint16_t row_flags; /* of that row */
+    int16_t label;      /* private: of the last decision that mubeta_push delivered */
     mubeta_io first_io; /* private: the first stage's memory, which most calls use alone */
 } mubeta_decoder;
 

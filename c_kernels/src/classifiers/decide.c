@@ -3,7 +3,7 @@
 
 #include "fixed.h"
 #include "mubeta/decision.h"
-#include "mubeta/logarithm.h"
+#include "odds.h"
 #include "scores.h"
 
 #define MOST_ODDS (INT32_C(16) << 16)
@@ -19,18 +19,7 @@ static void add_evidence(const mubeta_decide_config *decide, const int32_t *scor
         const uint32_t behind = (uint32_t)top - (uint32_t)scores[i];
         const uint64_t odds = (uint64_t)behind * decide->gain >> decide->shift;
         const int32_t news = odds < (uint64_t)MOST_ODDS ? -(int32_t)odds : -MOST_ODDS;
-        evidence[i] += round_shift32((news - evidence[i]) * decide->renewal, 8);
-    }
-}
-
-static void softmax(const int32_t *evidence, uint8_t classes, int32_t top, int16_t *probabilities) {
-    uint32_t total = 0;
-    for (uint8_t i = 0; i < classes; i++) {
-        total += mubeta_exp2_negative((uint32_t)(top - evidence[i]));
-    }
-    for (uint8_t i = 0; i < classes; i++) {
-        const uint32_t odds = mubeta_exp2_negative((uint32_t)(top - evidence[i]));
-        probabilities[i] = (int16_t)(odds * (uint32_t)INT16_MAX / total);
+        evidence[i] += round_shift32((news - evidence[i]) * decide->smoothing, 8);
     }
 }
 
@@ -51,7 +40,7 @@ bool mubeta_decide(const void *config, mubeta_io *io) {
         }
     }
     const uint8_t leader = (uint8_t)first_highest(evidence, decide->classes);
-    softmax(evidence, decide->classes, evidence[leader], row + MUBETA_ROW_PROBABILITIES);
+    softmax_of(evidence, decide->classes, evidence[leader], row + MUBETA_ROW_PROBABILITIES);
 
     const int16_t confidence = row[MUBETA_ROW_PROBABILITIES + leader];
     const int16_t needed = state->standing == leader + 1 ? decide->release : decide->threshold;

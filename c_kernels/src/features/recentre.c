@@ -42,16 +42,36 @@ static void adapt(const mubeta_recentre_config *recentre, recentre_state *state,
     }
 }
 
+static int32_t whole_drift(const recentre_state *state, size_t feature) {
+    return round_shift32(state->drift[feature] >> 13, 1);
+}
+
+static void give_back_idle(const mubeta_recentre_config *recentre, const recentre_state *state,
+                           int16_t *centred, uint16_t *flags) {
+    int64_t sum = 0;
+    for (size_t i = 0; i < recentre->features; i++) {
+        sum += (int64_t)whole_drift(state, i) * recentre->idle_weights[i];
+    }
+    sum = sum < 0 ? 0 : sum >> recentre->idle_shift;
+    const int32_t share = sum < INT32_C(1) << 15 ? (int32_t)sum : INT32_C(1) << 15;
+    for (size_t i = 0; i < recentre->features; i++) {
+        centred[i] = saturate16(centred[i] + round_shift32(share * recentre->idle[i], 15), flags);
+    }
+}
+
 bool mubeta_recentre(const void *config, mubeta_io *io) {
     const mubeta_recentre_config *recentre = config;
     const int16_t *in = io->input;
     int16_t *out = io->output;
     recentre_state *state = io->state;
     for (size_t i = 0; i < recentre->features; i++) {
-        out[i] = saturate16(in[i] - round_shift32(state->drift[i] >> 13, 1), &io->flags);
+        out[i] = saturate16(in[i] - whole_drift(state, i), &io->flags);
     }
     if ((io->flags & (MUBETA_FLAG_FROZEN | MUBETA_FLAGS_UNUSABLE)) == 0) {
         adapt(recentre, state, out, &io->flags);
+    }
+    if (recentre->idle != NULL) {
+        give_back_idle(recentre, state, out, &io->flags);
     }
     return true;
 }

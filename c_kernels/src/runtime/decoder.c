@@ -28,6 +28,7 @@ mubeta_status mubeta_init(mubeta_decoder *decoder, const mubeta_program *program
     decoder->observer_context = NULL;
     decoder->flags = MUBETA_FLAG_RESTARTED;
     decoder->row_flags = 0;
+    decoder->label = 0;
     point_at_memory(&decoder->first_io, decoder->memory, program->stages);
     memset(memory, 0, program->state_bytes);
     return MUBETA_OK;

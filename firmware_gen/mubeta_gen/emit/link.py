@@ -9,7 +9,7 @@ from mubeta_gen.emit.text import render
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import C_KERNELS
 from mubeta_gen.program import Port, Program, require
-from mubeta_gen.program.classifiers.decide import Decide
+from mubeta_gen.program.classifiers.decide import DecisionStage
 
 #: The baud rate of a device and of the host, unless they are told another.
 BAUD = 250_000
@@ -48,7 +48,7 @@ def link_sources(program: Program, prefix: str) -> dict[str, str]:
     `device/` and `adc/`, as in c_kernels, and the generated ones under `device/`."""
     last = program.stages[-1]
     require(
-        not isinstance(last, Decide) or last.source.width <= _MOST_CLASSES,
+        not isinstance(last, DecisionStage) or len(last.classes) <= _MOST_CLASSES,
         f"The link carries decisions between at most {_MOST_CLASSES} classes. Train on fewer.",
     )
     values = template_values(program, prefix) | link_values(program)

@@ -11,7 +11,7 @@ from mubeta_gen.emit.golden import frames_a_push, golden_vectors
 from mubeta_gen.emit.library import INCLUDE, headers_declaring, library_files
 from mubeta_gen.emit.text import render
 from mubeta_gen.program import Program, require
-from mubeta_gen.program.classifiers.decide import Decide
+from mubeta_gen.program.classifiers.decide import DecisionStage
 
 Optimize = Literal["size", "speed"]
 DEFAULT_PREFIX = "mubeta_model"
@@ -74,7 +74,7 @@ def c_sources(
 def template_values(program: Program, prefix: str) -> dict[str, object]:
     """What every template knows about a program."""
     last = program.stages[-1]
-    decides = isinstance(last, Decide)
+    decides = isinstance(last, DecisionStage)
     return {
         "program": program,
         "prefix": prefix,
@@ -85,13 +85,13 @@ def template_values(program: Program, prefix: str) -> dict[str, object]:
         "frames": frames_a_push(program),
         "decides": decides,
         "classifies": last.name == "classifier",
-        "outputs": last.source.names if decides else last.output.names,
+        "outputs": last.classes if isinstance(last, DecisionStage) else last.output.names,
     }
 
 
 def _input_notes(program: Program) -> list[str]:
     source = program.source
-    if isinstance(program.stages[-1], Decide):
+    if isinstance(program.stages[-1], DecisionStage):
         zero = source.converter.zero
         return [f"{unit:.9g} uV a count; 0 uV is count {zero}" for unit in source.units]
     return [f"a step is {unit:.9g} in the feature's own unit" for unit in source.units]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from mubeta_gen.program.chain import Program
-from mubeta_gen.program.classifiers.decide import Decide
+from mubeta_gen.program.classifiers.decide import DecisionStage
 from mubeta_gen.program.converter import Converter
 from mubeta_gen.program.stream import IntArray
 
@@ -16,7 +16,10 @@ _FEWEST_BITS = 3
 def takes_counts(program: Program) -> bool:
     """Whether `mubeta_push` runs it: ADC counts in, decisions out."""
     source = program.source
-    return isinstance(program.stages[-1], Decide) and (source.dtype, source.length) == ("int32", 1)
+    return isinstance(program.stages[-1], DecisionStage) and (source.dtype, source.length) == (
+        "int32",
+        1,
+    )
 
 
 def output_frames(program: Program, outputs: int) -> IntArray:

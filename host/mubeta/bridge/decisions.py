@@ -30,6 +30,8 @@ class Decision:
         The channels whose electrodes were off.
     cue : str or None
         The class that a replayed recording asked for at that time.
+    onset : bool
+        Whether a command begins here. It is true once for each command, however long it stands.
     """
 
     time: float
@@ -40,6 +42,7 @@ class Decision:
     flags: tuple[str, ...] = ()
     lead_off: tuple[str, ...] = ()
     cue: str | None = None
+    onset: bool = False
 
     @classmethod
     def of(

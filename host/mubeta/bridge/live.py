@@ -52,6 +52,7 @@ class LiveDecoder:
     ) -> None:
         self.model, self.device = model, device
         self._cues: Cues | None = None
+        self._label: str | None = None
         if isinstance(source, Recording):
             recording = as_sampled(source, model.program.source)
             source, self._cues = replay_source(recording, speed), Cues(recording, model)
@@ -135,4 +136,7 @@ class LiveDecoder:
     def _decision(self, output: Output, lead_off: tuple[str, ...]) -> Decision:
         sample, row = output
         decision = Decision.of(row, self.model.classes, (sample + 1) / self.model.rate, lead_off)
-        return replace(decision, cue=self._cues.at(decision.time)) if self._cues else decision
+        stood = decision.label == self._label and "restarted" not in decision.flags
+        self._label = decision.label
+        cue = self._cues.at(decision.time) if self._cues else None
+        return replace(decision, cue=cue, onset=decision.label is not None and not stood)

@@ -117,6 +117,8 @@ def lsl_outlet(name: str, model: "Model") -> Iterator[Callable[[Decision], None]
     """Publish decisions as a Lab Streaming Layer stream, in a ``with`` block.
 
     Each sample holds the label's index (-1 for none), the confidence and each class's probability.
+    A second stream, of type ``Markers`` and named ``NAME-commands``, gives each command's class
+    once, at its onset.
 
     Parameters
     ----------
@@ -138,11 +140,22 @@ def lsl_outlet(name: str, model: "Model") -> Iterator[Callable[[Decision], None]
     )
     info.set_channel_labels(labels)
     outlet = pylsl.StreamOutlet(info)
+    markers = pylsl.StreamInfo(
+        f"{name}-commands",
+        "Markers",
+        1,
+        pylsl.IRREGULAR_RATE,
+        "string",
+        f"{info.source_id()}-commands",
+    )
+    commands = pylsl.StreamOutlet(markers)
 
     def publish(decision: Decision) -> None:
         index = -1 if decision.label is None else model.classes.index(decision.label)
         outlet.push_sample([index, decision.confidence, *decision.probabilities.values()])
+        if decision.onset:
+            commands.push_sample([decision.label])
 
     yield publish
-    if outlet.have_consumers():
+    if outlet.have_consumers() or commands.have_consumers():
         time.sleep(_LINGER_SECONDS)  # a closing outlet drops what it has not yet sent

@@ -20,3 +20,11 @@ Seed = Annotated[
 OptimizeFor = Annotated[
     Goal, typer.Option("--optimize", help="Write trees as small tables or as fast code.")
 ]
+RestFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--rest-file",
+        metavar="FILE",
+        help="A recording with no cues, in which the wearer rests. Repeat it for several.",
+    ),
+]

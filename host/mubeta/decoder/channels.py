@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from mubeta.decoder.montage import MOST_CHANNELS, over_motor_cortex
 from mubeta.decoder.timeline import used_recordings
 from mubeta.features.channel_selection import MOTOR18
 from mubeta.recordings import Recording, Trials, match_channels
@@ -18,8 +19,6 @@ from mubeta_gen.program import Converter
 
 _log = logging.getLogger(__name__)
 
-#: As many as one ADS1299 has inputs.
-_WEARABLE = ("FC3", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4")
 _FEWEST_MOTOR_SITES = 2
 
 
@@ -50,15 +49,30 @@ class ChannelChoice:
         first = recordings[0]
         wanted = _shared(recordings) if self.names is None else self.names
         names = [first.channels[i] for i in match_channels(wanted, first.channels, first.name)]
-        best = self.best
-        if self.automatic and len(names) > len(_WEARABLE):
-            motor = [names[i] for site in _WEARABLE for i in candidates(site, names)]
-            if len(motor) >= _FEWEST_MOTOR_SITES:
-                names = motor
-            else:
-                best = len(_WEARABLE)
-        alive = _alive(names, recordings, converter)
-        return ChannelChoice(alive, best and min(best, len(alive)) if self.automatic else best)
+        if not self.automatic or len(names) <= MOST_CHANNELS:
+            return ChannelChoice(_alive(names, recordings, converter), self.best)
+        if len(over_motor_cortex(names)) < _FEWEST_MOTOR_SITES:
+            alive = _alive(names, recordings, converter)
+            return ChannelChoice(alive, min(MOST_CHANNELS, len(alive)))
+        return ChannelChoice(_best_placed(names, recordings, converter))
+
+
+def _best_placed(
+    names: Sequence[str], recordings: Sequence[Recording], converter: Converter
+) -> tuple[str, ...]:
+    """Those over the motor cortex. A neighbour stands in for one that is dead."""
+    chosen = over_motor_cortex(names)
+    while (alive := _alive(chosen, recordings, converter)) != tuple(chosen):
+        names = [name for name in names if name in alive or name not in chosen]
+        chosen = over_motor_cortex(names)
+    if others := [name for name in names if name not in alive]:
+        _log.warning(
+            "Using the electrodes nearest the motor cortex, %s, and leaving out %s. "
+            "--channels chooses others.",
+            ", ".join(alive),
+            listed(others),
+        )
+    return alive
 
 
 def _shared(recordings: Sequence[Recording]) -> list[str]:

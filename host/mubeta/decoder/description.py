@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from mubeta.decoder.verdict import explain
 from mubeta.recordings.messages import counted
 
 
@@ -23,4 +24,21 @@ def summary_rows(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
         "Decides": f"every {facts['hop']:.3g} s, {threshold}",
         "Held out": f"{accuracy} of trials right, {decided} with that confidence (3 folds)",
     }
+    if facts.get("rest_learnt"):
+        rows["Decides"] = f"every {facts['hop']:.3g} s, between rest and the classes"
+        rows["Held out"] = f"{accuracy} of trials right when a choice is forced (3 folds)"
+    if commands := facts.get("commands"):
+        delay = f", {commands['delay']:.1f} s after the cue" if commands["delay"] else ""
+        rows["Commands"] = (
+            f"{commands['right']} of {commands['trials']} trials right{delay}; "
+            f"{commands['wrong']} wrong; {commands['false_per_minute']:.1f} false an idle minute"
+        )
     return list(rows.items())
+
+
+def verdict_lines(facts: Mapping[str, Any]) -> list[str]:
+    """What the training has given and what to do next. The first models have no verdict."""
+    if "verdict" not in facts:
+        return []
+    verdict, step = explain(facts)
+    return [verdict, f"Next: {step}"]

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from mubeta.decoder.commands import Asked, Commands, all_commands, count_commands
 from mubeta.decoder.deployment import Deployable
-from mubeta.decoder.description import summary_rows
+from mubeta.decoder.description import summary_rows, verdict_lines
 from mubeta.decoder.notices import warn_of_bad_signal
 from mubeta.decoder.storage import read_archive, write_archive
 from mubeta.decoder.streams import Streams
@@ -21,7 +22,7 @@ from mubeta_gen.files import PathLike
 from mubeta_gen.native import Runner
 from mubeta_gen.program import Converter, FloatArray, IntArray, Program, Stream, require
 from mubeta_gen.program.classifiers import decide
-from mubeta_gen.program.classifiers.decide import Decide
+from mubeta_gen.program.classifiers.decide import Decide, DecisionStage, onsets
 from mubeta_gen.program.record import decode, encode, is_of_type
 
 _MOST_HERTZ = 100_000
@@ -39,6 +40,11 @@ class Decisions:
     flags: IntArray
     probabilities: FloatArray
 
+    @property
+    def onset(self) -> np.ndarray:
+        """Whether a command begins at each hop: the label is a class that it was not before."""
+        return onsets(self.label, self.flags)
+
 
 @dataclass(frozen=True, eq=False)
 class Model(Deployable):
@@ -54,10 +60,10 @@ class Model(Deployable):
     training: dict[str, Any]
 
     @property
-    def decision(self) -> Decide:
+    def decision(self) -> DecisionStage:
         """The last stage. Before it stands the classifier."""
         last = self.program.stages[-1]
-        if not isinstance(last, Decide):
+        if not isinstance(last, DecisionStage):
             raise InputError("A model ends in a decision.")
         return last
 
@@ -67,7 +73,7 @@ class Model(Deployable):
 
     @property
     def classes(self) -> tuple[str, ...]:
-        return self.decision.source.names
+        return self.decision.classes
 
     @property
     def channels(self) -> tuple[str, ...]:
@@ -86,7 +92,8 @@ class Model(Deployable):
     @property
     def rest(self) -> int | None:
         """The class that means "do nothing", if there is one."""
-        return None if self.decision.rest == decide.NO_DECISION else self.decision.rest
+        last = self.decision
+        return last.rest if isinstance(last, Decide) and last.rest != decide.NO_DECISION else None
 
     def trials(
         self, recordings: Recording | Iterable[Recording], events: Mapping[str, str] | None = None
@@ -116,7 +123,7 @@ class Model(Deployable):
         """Trials x classes, at the last hop before each trial's window ends."""
         streams = Streams(Program(self.program.stages[:-1]))
         warn_of_bad_signal(streams.flags_at(trials))
-        return streams.program.output.real(streams.at(trials))
+        return streams.program.output.real(streams.at(trials))[:, : len(self.classes)]
 
     def predict(self, trials: Trials) -> IntArray:
         """Each trial's best class, with no smoothing and no rejection."""
@@ -138,6 +145,28 @@ class Model(Deployable):
             flags=rows[:, decide.FLAGS],
             probabilities=rows[:, decide.PROBABILITIES :] / decide.CERTAIN,
         )
+
+    def commands(self, trials: Trials) -> Commands:
+        """Score the commands that the device would give while these trials were recorded.
+
+        Parameters
+        ----------
+        trials : Trials
+            From `trials`. A recording among theirs that holds no trial counts as rest.
+
+        Returns
+        -------
+        Commands
+            The right, wrong and false commands, with the decoder left running throughout.
+        """
+        parts = []
+        for index, recording in enumerate(trials.recordings):
+            decisions = self.decode(recording)
+            asked = Asked.at(trials, index, decisions.time, self.rest)
+            given = (asked.trial >= 0) | (index not in trials.recording)
+            label, onset = decisions.label[given], decisions.onset[given]
+            parts.append(count_commands(label, onset, asked.take(given), self.hop))
+        return all_commands(parts)
 
     def summary(self) -> dict[str, Any]:
         """Plain data. `events` counts the training trials of each class."""
@@ -161,7 +190,8 @@ class Model(Deployable):
         } | {key: value for key, value in training.items() if key not in ("recipe", "trials")}
 
     def __str__(self) -> str:
-        return text_table((), summary_rows(self.summary()))
+        facts = self.summary()
+        return "\n".join([text_table((), summary_rows(facts)), *verdict_lines(facts)])
 
     def __repr__(self) -> str:
         return (

@@ -3,30 +3,36 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import combinations
 
 import numpy as np
-from scipy.stats import binom
 
 from mubeta.recordings import Trials
 from mubeta_gen.program import Flag, IntArray
 
 _log = logging.getLogger(__name__)
 
-_SIGNIFICANCE = 0.05
+_muted = ContextVar("muted", default=False)
 _FAULTS = {Flag.RAILED: "railed", Flag.FLAT: "flat", Flag.ARTEFACT: "far louder than in training"}
 
 
 @contextmanager
 def notices_muted(muted: bool = True) -> Iterator[None]:
     """For further fits on the same recordings, when the first has given the notices already."""
-    logger = logging.getLogger("mubeta")
-    level = logger.level
-    logger.setLevel(logging.ERROR if muted else level)
+    # A level would mute other threads' folds too, and a filter is not inherited from the parent.
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("mubeta."):
+            logging.getLogger(name).addFilter(_is_heard)
+    token = _muted.set(muted or _muted.get())
     try:
         yield
     finally:
-        logger.setLevel(level)
+        _muted.reset(token)
+
+
+def _is_heard(record: logging.LogRecord) -> bool:
+    return record.levelno >= logging.ERROR or not _muted.get()
 
 
 def warn_of_shared_eeg(trials: Trials) -> None:
@@ -50,18 +56,6 @@ def warn_of_shared_eeg(trials: Trials) -> None:
             "mislead. Use a shorter --window, or fewer --events.",
             overlaps,
             len(trials),
-        )
-
-
-def warn_of_guessing(trials: Trials, accuracy: float) -> None:
-    commonest = max(trials.counts.values()) / len(trials)
-    if binom.sf(round(accuracy * len(trials)) - 1, len(trials), commonest) > _SIGNIFICANCE:
-        _log.warning(
-            "With %d trials, %.0f%% right could be luck: always naming the commonest class gives "
-            "%.0f%%. Check --events, --window and --channels, or record more.",
-            len(trials),
-            100 * accuracy,
-            100 * commonest,
         )
 
 

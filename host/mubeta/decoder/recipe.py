@@ -47,11 +47,13 @@ class RecentreSettings:
 
 @dataclass(frozen=True)
 class DecisionSettings:
-    evidence_seconds: _Seconds = 0.5
+    evidence_seconds: _Seconds | None = None
     false_activations_per_minute: Annotated[float, 0, 1000] | None = None
     confidence: Annotated[float, 0, 1] | None = None
     rest: str = "rest"
     artefact: Annotated[float, 2, 1000] = 12.0
+    learn_rest: bool = True
+    hold_seconds: Annotated[float, 0, 60] = 2.0
 
     def __post_init__(self) -> None:
         if None not in (self.confidence, self.false_activations_per_minute):

@@ -91,4 +91,6 @@ def _described(hint: Any) -> str:
     if origin in (tuple, Sequence):
         size = "a list" if ... in parts or len(parts) == 1 else f"a list of {len(parts)}"
         return f"{size}, each {_described(parts[0])}"
-    return {int: "a whole number", float: "a number", str: "text"}.get(hint, "a table")
+    return {int: "a whole number", float: "a number", str: "text", bool: "true or false"}.get(
+        hint, "a table"
+    )

@@ -1,90 +1,128 @@
-"""Sets how sure the decoder may say it is, and how sure it must be, from held-out scores."""
+"""Fits the decision stage to held-out scores: how sure it may say it is, and must be."""
 
 import logging
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax
 
-from mubeta.decoder.activations import false_activations, task_seconds
+from mubeta.decoder.commands import Commands, count_commands
+from mubeta.decoder.held_out import HeldOut
 from mubeta.decoder.recipe import DecisionSettings
+from mubeta.decoder.rest import RestModel, named_rest_class
+from mubeta.decoder.schedule import UNKNOWN, is_continuous
+from mubeta.decoder.timeline import used_recordings
 from mubeta.recordings import Trials
 from mubeta_gen.native import run
-from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stream, require
-from mubeta_gen.program.classifiers.decide import LABEL, NO_DECISION, Decide
+from mubeta_gen.program import Flag, FloatArray, IntArray, Port, Stream
+from mubeta_gen.program.classifiers.decide import (
+    CERTAIN,
+    LABEL,
+    NO_DECISION,
+    Decide,
+    DecisionStage,
+    onsets,
+)
+from mubeta_gen.program.classifiers.switch import Switch
 
 _log = logging.getLogger(__name__)
 
-#: A decision needs at least this share of the way from chance to certainty.
-_LEAST_MARGIN = 0.2
 _HIGHEST_THRESHOLD = 0.999
 _FEWEST_IDLE_SECONDS = 10
-#: If no rate of false activations is asked for: the rate to aim at, and the share of right
-#: decisions that is not given up for it.
-_USUAL_FALSE_ACTIVATIONS, _LEAST_KEPT = 2.0, 0.8
 
+#: Where rest is learnt, a command needs at least this posterior, which a coin cannot reach,
+_LEAST_POSTERIOR = 0.5
+#: and one that windows at rest reach no more than this share of the time.
+_SHARE_AT_REST = 0.09
+#: A command ends when imagery is less likely than this, or its class has this share of its due.
+_RELEASE, _BEATEN = 0.5, 0.1
+#: The rhythms rebound after imagery, which can look like another class.
+_REBOUND_SECONDS = 1.0
 
-@dataclass(frozen=True)
-class HeldOut:
-    """Some hops of one recording. `answers` marks those at which a trial's window ends."""
-
-    hops: IntArray
-    scores: FloatArray
-    flags: IntArray
-    times: FloatArray
-    trial: IntArray
-    answers: np.ndarray
+#: Where it is not, a decision needs this share of the way from chance to certainty. The threshold
+#: aims at so many false activations a minute, but keeps this share of the right decisions.
+_LEAST_MARGIN, _USUAL_FALSE_ACTIVATIONS, _LEAST_KEPT = 0.2, 2.0, 0.8
+_EVIDENCE_SECONDS = 0.5
 
 
 def fit_decision(
-    trials: Trials, held_out: Sequence[HeldOut], port: Port, hop: float, settings: DecisionSettings
-) -> tuple[Decide, dict[str, float | None]]:
-    """The decision stage, and the cross-validated figures behind it."""
-    scores = np.concatenate([part.scores[part.answers] for part in held_out])
-    labels = trials.label[np.concatenate([part.trial[part.answers] for part in held_out])]
-    decide = Decide.at_sharpness(
-        port,
-        _sharpness(scores, labels),
-        renewal=max(round(-256 * math.expm1(-hop / max(settings.evidence_seconds, 1e-9))), 1),
-        rest=_rest_class(trials.classes, settings.rest),
-    )
-    rehearsal = _Rehearsal(trials, held_out, decide, hop)
+    trials: Trials, held_out: HeldOut, port: Port, hop: float, settings: DecisionSettings
+) -> tuple[DecisionStage, dict[str, Any]]:
+    """The decision stage, and the cross-validated figures behind it.
+
+    `port` has a score for each class and, where rest was learnt, the detector's.
+    """
+    classes = len(trials.classes)
+    scores, labels = held_out.scores[held_out.answers, :classes], held_out.states[held_out.answers]
+    sharpness = _inverse_temperature(scores, labels)
+    stage: DecisionStage
+    if learnt := port.width > classes:
+        stage, threshold = _switch(len(trials), held_out, port, hop, settings, sharpness)
+    else:
+        rest = named_rest_class(trials.classes, settings.rest)
+        smoothing = _smoothing(hop, settings.evidence_seconds, _EVIDENCE_SECONDS)
+        stage = Decide.at_sharpness(
+            port, sharpness, smoothing, NO_DECISION if rest is None else rest
+        )
+    rehearsal = _Rehearsal(trials, held_out, stage, hop)
     if settings.confidence is not None:
         threshold = settings.confidence
     elif (wanted := settings.false_activations_per_minute) is not None:
-        threshold = _strict_threshold(rehearsal, wanted, settings.rest)
-    else:
+        threshold = _strict_threshold(rehearsal, wanted)
+    elif not learnt:
         threshold = _fair_threshold(rehearsal)
     rate, decided = rehearsal.at(threshold)
-    report = {
+    return stage.needing(threshold), {
         "cross_validated_accuracy": float(np.mean(scores.argmax(axis=1) == labels)),
         "confidence_threshold": round(threshold, 4),
         "false_activations_per_minute": round(rate, 2) if rehearsal.has_pauses else None,
         "trials_decided": round(decided, 3),
+        "rest_learnt": learnt,
+        "commands": rehearsal.commands(threshold).summary() if rehearsal.has_pauses else None,
     }
-    return decide.needing(threshold), report
 
 
-def _rest_class(classes: Sequence[str], rest: str) -> int:
-    folded = [name.casefold() for name in classes]
-    if rest.casefold() in folded:
-        return folded.index(rest.casefold())
-    require(
-        rest in ("", DecisionSettings.rest),
-        f"The recipe's `rest` is {rest!r}, but the classes are {', '.join(classes)}. Name one.",
+def _switch(
+    trials: int,
+    held_out: HeldOut,
+    port: Port,
+    hop: float,
+    settings: DecisionSettings,
+    inverse_temperature: float,
+) -> tuple[Switch, float]:
+    """The switch, and the threshold that it has unless another is asked for."""
+    known = (held_out.states != UNKNOWN) & (
+        held_out.answers | (held_out.flags & Flag.UNUSABLE == 0)
     )
-    return NO_DECISION
+    model = RestModel.fit(held_out.scores[known] / port.units, held_out.states[known], trials)
+    switch = replace(
+        Switch.of(port, model.ranges, model.weights, model.biases),
+        inverse_temperature=inverse_temperature,
+        smoothing=_smoothing(hop, settings.evidence_seconds, 0.0),
+        release=round(_RELEASE * CERTAIN),
+        least=round(_BEATEN * CERTAIN / (port.width - 1)),
+        hold=min(round(settings.hold_seconds / hop), 255),
+        pause=min(round(_REBOUND_SECONDS / hop) + 1, 255),
+    )
+    rare = float(np.quantile(model.at_rest, 1 - _SHARE_AT_REST))
+    return switch, min(max(rare, _LEAST_POSTERIOR), _HIGHEST_THRESHOLD)
 
 
-def _sharpness(scores: FloatArray, labels: IntArray) -> float:
-    """The factor that makes softmax(scores) honest. Platt's targets keep it finite."""
+def _smoothing(hop: float, seconds: float | None, otherwise: float) -> int:
+    """The smoothing factor, in Q8, of evidence that fades over so many seconds."""
+    seconds = otherwise if seconds is None else seconds
+    return max(round(-256 * math.expm1(-hop / max(seconds, 1e-9))), 1)
+
+
+def _inverse_temperature(scores: FloatArray, labels: IntArray) -> float:
+    """The factor that calibrates softmax(scores). Platt's smoothed targets keep it finite."""
     count, classes = scores.shape
     spread = float(np.std(scores - scores.mean(axis=1, keepdims=True))) or 1.0
-    doubt = 1 / (count / classes + 2)
-    targets = np.where(np.eye(classes, dtype=bool)[labels], 1 - doubt, doubt / (classes - 1))
+    error = 1 / (count / classes + 2)
+    targets = np.where(np.eye(classes, dtype=bool)[labels], 1 - error, error / (classes - 1))
 
     def loss(log_factor: float) -> float:
         return -np.sum(targets * log_softmax(scores * math.exp(log_factor) / spread, axis=1))
@@ -92,42 +130,50 @@ def _sharpness(scores: FloatArray, labels: IntArray) -> float:
     return math.exp(minimize_scalar(loss, bounds=(-5, 4), method="bounded").x) / spread
 
 
+def thresholds_to_try(stage: DecisionStage, count: int) -> list[float]:
+    """From the lowest that is worth trying up, ever closer to certainty."""
+    chance = 1 / len(stage.classes)
+    lowest = 0.8 * chance if isinstance(stage, Switch) else chance + _LEAST_MARGIN * (1 - chance)
+    return (1 - np.geomspace(1 - lowest, 1 - _HIGHEST_THRESHOLD, count)).tolist()
+
+
 class _Rehearsal:
     """The held-out scores, to be run through the decision stage at any threshold."""
 
-    def __init__(self, trials: Trials, held_out: Sequence[HeldOut], decide: Decide, hop: float):
-        self.decide = decide
-        self._stream = Stream.join([_as_stream(part, decide.source) for part in held_out])
-        self._answers = np.concatenate([part.answers for part in held_out])
-        trial = np.concatenate([part.trial for part in held_out])
-        self._wanted = np.where(trials.label == decide.rest, NO_DECISION, trials.label)[trial]
+    def __init__(self, trials: Trials, held_out: HeldOut, stage: DecisionStage, hop: float):
+        self.thresholds = thresholds_to_try(stage, 120 if isinstance(stage, Switch) else 60)
+        self._held_out, self._stage, self._hop = held_out, stage, hop
+        steps = np.round(held_out.scores / stage.source.units).clip(-(2**31), 2**31 - 1)
+        flags = held_out.flags.astype(np.uint16)
+        self._stream = Stream(steps.astype(np.int32), flags, np.arange(len(steps)))
+        idle_seconds = np.count_nonzero(held_out.asked.wanted == NO_DECISION) * hop
+        self.has_pauses = idle_seconds >= _FEWEST_IDLE_SECONDS and (
+            isinstance(stage, Switch)
+            or any(is_continuous(trials, index) for index in used_recordings(trials))
+        )
+        self._trial_minutes = len(trials) * (trials.window[1] - min(trials.window[0], 0)) / 60
 
-        rates = np.array([recording.rate for recording in trials.recordings])[trials.recording]
-        since = np.concatenate([part.times for part in held_out]) - (trials.sample / rates)[trial]
-        self._idle = (since <= 0) | (since > task_seconds(trials)[trial])
-        self._idle |= self._wanted == NO_DECISION
-        idle_seconds = np.count_nonzero(self._idle) * hop
-        self.has_pauses = idle_seconds >= _FEWEST_IDLE_SECONDS
-        trial_seconds = len(trials) * (trials.window[1] - min(trials.window[0], 0))
-        self._minutes = (idle_seconds if self.has_pauses else trial_seconds) / 60
-
-    @property
-    def thresholds(self) -> list[float]:
-        """Those worth trying, from the lowest up."""
-        doubt = (1 - _LEAST_MARGIN) * (1 - 1 / self.decide.source.width)
-        return (1 - np.geomspace(doubt, 1 - _HIGHEST_THRESHOLD, 60)).tolist()
+    def commands(self, threshold: float) -> Commands:
+        return self._count(self._labels(threshold))
 
     def at(self, threshold: float) -> tuple[float, float]:
         """False activations a minute, and the share of trials that end in the right decision."""
-        label = run([self.decide.needing(threshold)], self._stream).rows[:, LABEL]
-        right = label == self._wanted
+        label, answers = self._labels(threshold), self._held_out.answers
+        given, wanted = label[answers], self._held_out.asked.wanted[answers]
+        right = (given == wanted)[wanted != NO_DECISION]
         if self.has_pauses:
-            false = false_activations(label, self._idle, self._wanted)
+            rate = self._count(label).false_per_minute
         else:
             # Separate trials have no pauses: count wrong answers, as if one followed another.
-            false = int(np.count_nonzero(self._answers & ~right & (label != NO_DECISION)))
-        asked = self._answers & (self._wanted != NO_DECISION)
-        return float(false / self._minutes), float(np.mean(right[asked]))
+            rate = np.sum((given != wanted) & (given != NO_DECISION)) / self._trial_minutes
+        return float(rate), float(right.mean()) if len(right) else 0.0
+
+    def _labels(self, threshold: float) -> IntArray:
+        return run([self._stage.needing(threshold)], self._stream).rows[:, LABEL]
+
+    def _count(self, label: IntArray) -> Commands:
+        begins = onsets(label, self._stream.flags)
+        return count_commands(label, begins, self._held_out.asked, self._hop)
 
 
 def _fair_threshold(rehearsal: _Rehearsal) -> float:
@@ -144,22 +190,14 @@ def _fair_threshold(rehearsal: _Rehearsal) -> float:
     return threshold
 
 
-def _strict_threshold(rehearsal: _Rehearsal, wanted: float, rest: str) -> float:
+def _strict_threshold(rehearsal: _Rehearsal, wanted: float) -> float:
     """The lowest that keeps false activations as rare as wanted, whatever that costs."""
     for threshold in rehearsal.thresholds:
         if rehearsal.at(threshold)[0] <= wanted:
             return threshold
     _log.warning(
-        "No threshold keeps false activations under %g a minute. Train a class named %r.",
+        "No threshold keeps false activations under %g a minute. Record longer pauses, or add "
+        "a recording at rest with --rest-file.",
         wanted,
-        rest,
     )
     return _HIGHEST_THRESHOLD
-
-
-def _as_stream(part: HeldOut, port: Port) -> Stream:
-    rows = np.round(part.scores / port.units).clip(-(2**31), 2**31 - 1).astype(np.int32)
-    broken = np.diff(part.hops, prepend=-2) > 1
-    return Stream(
-        rows, (part.flags | broken * Flag.RESTARTED).astype(np.uint16), part.hops.astype(np.int64)
-    )

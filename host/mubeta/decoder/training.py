@@ -1,28 +1,29 @@
 """Training: trials and a recipe in, a model out."""
 
-from dataclasses import asdict, dataclass
+import logging
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
-import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.model_selection import StratifiedKFold
 
 from mubeta.decoder.channels import ChannelChoice
+from mubeta.decoder.held_out import FOLDS, HeldOut, InnerFold, inner_folds, real_scores
 from mubeta.decoder.model import Model
 from mubeta.decoder.notices import notices_muted
 from mubeta.decoder.pipeline import Pipeline
 from mubeta.decoder.recipe import Recipe, load_recipe
+from mubeta.decoder.rest import can_learn_rest, named_rest_class, on_scale_of, with_detector
 from mubeta.decoder.steps import front_end, plan
-from mubeta.decoder.thresholds import HeldOut, fit_decision
-from mubeta.decoder.timeline import row_times, used_recordings
+from mubeta.decoder.thresholds import fit_decision
+from mubeta.decoder.verdict import CHANCE, explain, judge
 from mubeta.recordings import Trials
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
 from mubeta_gen.lower import float_scores, lower_classifier
-from mubeta_gen.native import run
 from mubeta_gen.program import FloatArray, Program, Stage, Stream
+from mubeta_gen.program.classifiers.classifier import Classifier
 
-_FOLDS = 3
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Trained:
 
     def scores(self, trials: Trials) -> FloatArray:
         """Trials x classes, as the device computes them."""
-        return self._score(Stream.of(self.features.streams.at(trials)))
+        return real_scores(self._classifier, Stream.of(self.features.streams.at(trials)))
 
     def float_scores(self, trials: Trials) -> FloatArray:
         """The same with no rounding anywhere."""
@@ -78,74 +79,86 @@ class Trained:
     @cached_property
     def model(self) -> Model:
         """The program with its decision stage. Setting that up takes three more fits."""
-        hop = self.features.hop_seconds
-        scores = self.program.output
-        decide, report = fit_decision(
-            self.trials, self._held_out(), scores, hop, self.recipe.decision
+        trials, hop = self.trials, self.features.hop_seconds
+        scoring = Program((*self.features.stages, self._scorer)).pruned()[0]
+        trials.require_trainable(fewest=FOLDS)
+        held_out = HeldOut.join([self._held_out(*fold) for fold in enumerate(inner_folds(trials))])
+        decision, figures = fit_decision(
+            trials, held_out, scoring.output, hop, self.recipe.decision
         )
-        return Model(
-            Program((*self.program.stages, decide)),
-            self.trials.events,
-            self.trials.window,
+        model = Model(
+            Program((*scoring.stages, decision)),
+            trials.events,
+            trials.window,
             hop,
-            {"recipe": asdict(self.recipe), "seed": int(self.seed), "trials": self.trials.counts}
-            | report,
+            {"recipe": asdict(self.recipe), "seed": int(self.seed), "trials": trials.counts}
+            | figures
+            | {"verdict": judge(trials.counts, figures)},
         )
+        if model.training["verdict"] == CHANCE:
+            _log.warning("%s", explain(model.summary())[0])
+        return model
 
     @cached_property
-    def _classifier(self) -> Stage:
+    def _classifier(self) -> Classifier:
         if not self.on_device:
             raise InputError(
                 "This recipe's features run on the host only, so it can be evaluated and compared "
                 'but not made into a model. Set boundaries = "fixed".'
             )
         port = self.features.streams.program.output
-        return lower_classifier(self.estimator, port, self.trials.classes)
+        stage = lower_classifier(self.estimator, port, self.trials.classes)
+        assert isinstance(stage, Classifier)
+        return stage
 
-    def _score(self, features: Stream) -> FloatArray:
-        return self._classifier.output.real(run([self._classifier], features).rows)
+    @cached_property
+    def _scorer(self) -> Stage:
+        """The classifier, with the detector of imagery where rest is learnt."""
+        if self.features.learns_rest:
+            return with_detector(self._classifier, self.features)
+        return self._classifier
 
-    def _held_out(self) -> list[HeldOut]:
-        """Every hop's scores from a decoder that was trained without the trial it belongs to."""
-        trials, found = self.trials, []
-        trials.require_trainable(fewest=_FOLDS)
-        for train, test in StratifiedKFold(_FOLDS).split(trials.label, trials.label):
-            try:
-                with notices_muted():
-                    trained = fit(trials[train], self.recipe, self.seed)
-                    tested = used_recordings(trials[test])
-                    found += [trained._hops_of(trials, test, index) for index in tested]
-            except InputError as error:
-                raise InputError(
-                    f"Setting the confidence needs a fit to only {len(train)} of the {len(trials)} "
-                    f"trials, and that fails: {error} More trials may help."
-                ) from error
-        return found
+    @cached_property
+    def _training_scores(self) -> FloatArray:
+        return real_scores(self._scorer, self.features.taught_hops)
 
-    def _hops_of(self, trials: Trials, test: np.ndarray, index: int) -> HeldOut:
-        streams, recording = self.features.streams, trials.recordings[index]
-        stream, owner = streams.of(recording), streams.owners(trials, index)
-        answers = streams.hops(trials[test], index)
-        owner[answers] = test[trials.recording[test] == index]
-        kept = np.flatnonzero(np.isin(owner, test))
-        return HeldOut(
-            hops=kept,
-            scores=self._score(stream[kept]),
-            flags=stream.flags[kept],
-            times=row_times(recording, stream, streams.program.source.rate)[kept],
-            trial=owner[kept],
-            answers=np.isin(kept, answers),
-        )
+    def _held_out(self, number: int, fold: InnerFold) -> HeldOut:
+        shared = self.features.inner_pipelines
+        try:
+            with notices_muted():
+                if number not in shared:
+                    shared[number] = _fit_pipeline(
+                        fold.train, self.recipe, self.features.learns_rest
+                    )
+                inner = FittedFeatures(fold.train, self.recipe, self.seed, shared[number])
+                trained = inner.fit_classifier()
+                rest = named_rest_class(self.trials.classes, self.recipe.decision.rest)
+                hops = HeldOut.of(self.trials, fold, trained.features, trained._scorer, rest)
+        except InputError as error:
+            raise InputError(
+                f"Setting the confidence needs a fit to only {len(fold.train)} of the "
+                f"{len(self.trials)} trials, and that fails: {error} More trials may help."
+            ) from error
+        if not self.features.learns_rest:
+            return hops
+        scores = on_scale_of(self._training_scores, trained._training_scores, hops.scores)
+        return replace(hops, scores=scores)
+
+
+def _fit_pipeline(trials: Trials, recipe: Recipe, learns_rest: bool) -> Pipeline:
+    """The whole of training before the classifier: each step is fitted on those before it."""
+    channels = ChannelChoice.parse(recipe.channels).resolve(trials, recipe.converter)
+    assert channels.names is not None
+    pipeline = replace(front_end.start(trials, recipe, channels.names), learns_rest=learns_rest)
+    for step in plan(recipe, channels, pipeline):
+        pipeline = pipeline.then(step(pipeline))
+    return pipeline
 
 
 def fit_features(trials: Trials, recipe: Recipe | PathLike, seed: int = 0) -> FittedFeatures:
     trials.require_trainable(fewest=2)
     recipe = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
-    channels = ChannelChoice.parse(recipe.channels).resolve(trials, recipe.converter)
-    assert channels.names is not None
-    pipeline = front_end.start(trials, recipe, channels.names)
-    for step in plan(recipe, channels, pipeline):
-        pipeline = pipeline.then(step(pipeline))
+    pipeline = _fit_pipeline(trials, recipe, can_learn_rest(trials, recipe.decision))
     return FittedFeatures(trials, recipe, seed, pipeline)
 
 

@@ -1,5 +1,6 @@
 """Scores one recipe on trials that it was not trained on."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -7,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from mubeta.decoder import Recipe, fit
+from mubeta.decoder import Commands, Recipe, fit
+from mubeta.decoder.commands import all_commands
+from mubeta.decoder.notices import notices_muted
 from mubeta.decoder.timeline import used_recordings
 from mubeta.evaluation import continuous
-from mubeta.evaluation.continuous import Continuous, Stretch
+from mubeta.evaluation.continuous import Continuous, Followed
 from mubeta.evaluation.cost import Cost, measure_cost
 from mubeta.evaluation.leakage import seal, without_overlap
 from mubeta.evaluation.metrics import Answers, Scores, accuracy_of, score, score_subjects
@@ -48,6 +51,26 @@ class Evaluation:
     time_course: list[tuple[float, float]]
     features: list[Relevance]
     cost: Cost | str | None
+    #: The held-out hops of continuous recordings.
+    followed: Sequence[Followed] = ()
+
+    @property
+    def commands(self) -> Commands | None:
+        """The commands in all held-out time. None for files of separate trials."""
+        return all_commands(part.commands for part in self.followed) if self.followed else None
+
+    @property
+    def subject_commands(self) -> dict[str, Commands]:
+        """The same for each subject that has continuous recordings."""
+        parts = defaultdict(list)
+        for part in self.followed:
+            parts[part.subject].append(part.commands)
+        return {subject: all_commands(own) for subject, own in parts.items()}
+
+    @property
+    def threshold_curve(self) -> dict[float, Commands]:
+        """The commands that each threshold would give, if `details` were asked for."""
+        return continuous.threshold_curve(self.followed)
 
     @property
     def p_value(self) -> float | None:
@@ -89,6 +112,7 @@ class Evaluation:
     def summary(self) -> dict[str, Any]:
         """The figures as plain values."""
         owners = self.split.owners(self.trials)
+        commands = {name: own.summary() for name, own in self.subject_commands.items()}
         return asdict(self.scores) | {
             "bits_per_minute": self.bits_per_minute,
             "float_accuracy": self.float_scores.accuracy,
@@ -97,6 +121,7 @@ class Evaluation:
             "p_value": self.p_value,
             "permutations": len(self.shuffled),
             "continuous": self.continuous and asdict(self.continuous),
+            "commands": self.commands and self.commands.summary(),
             "cost": asdict(self.cost) if isinstance(self.cost, Cost) else None,
             "classes": self.trials.classes,
             "window": self.trials.window,
@@ -108,7 +133,10 @@ class Evaluation:
                 {"name": recording.name, "subject": owners[index], "test": index in self.split.test}
                 for index, recording in enumerate(self.trials.recordings)
             ],
-            "subjects": {name: asdict(scores) for name, scores in self.subjects.items()},
+            "subjects": {
+                name: asdict(scores) | {"commands": commands.get(name)}
+                for name, scores in self.subjects.items()
+            },
             "folds": [fold.summary(a) for fold, a in zip(self.folds, self.answers, strict=True)],
         }
 
@@ -118,7 +146,7 @@ class _Outcome:
     on_device: bool
     scores: FloatArray
     float_scores: FloatArray
-    stretches: Sequence[Stretch] = ()
+    followed: Sequence[Followed] = ()
     features: tuple[Sequence[str], FloatArray] | None = None
     cost: Cost | str | None = None
 
@@ -149,7 +177,10 @@ def evaluate(
     pairs = list(zip(folds, outcomes, strict=True))
     answers = [fold.answers(trials, outcome.scores) for fold, outcome in pairs]
     float_answers = [fold.answers(trials, outcome.float_scores) for fold, outcome in pairs]
-    stretches = [stretch for outcome in outcomes for stretch in outcome.stretches]
+    followed = [part for outcome in outcomes for part in outcome.followed]
+    running = [
+        part for fold, o in pairs if continuous.has_idle_time(trials, fold) for part in o.followed
+    ]
     tables = [FeatureTable(fold.test, *o.features) for fold, o in pairs if o.features]
     return Evaluation(
         trials=trials,
@@ -163,11 +194,12 @@ def evaluate(
         scores=score(answers),
         float_scores=score(float_answers),
         subjects=score_subjects(answers, split.members(trials)),
-        continuous=continuous.summarise(stretches, trials.window[1]),
+        continuous=continuous.summarise(running, trials.window[1]) if running else None,
         shuffled=shuffled,
-        time_course=continuous.time_course(stretches) if details else [],
+        time_course=continuous.time_course(followed) if details else [],
         features=rank_features(tables, trials.label) if tables else [],
         cost=outcomes[0].cost,
+        followed=running,
     )
 
 
@@ -179,12 +211,15 @@ def _run_fold(
     cost = measure_cost(trained) if details and first else None
     if not trained.on_device:
         return _Outcome(False, twin, twin, cost=cost)
-    followed = details or continuous.is_continuous(trials, fold)
+    has_idle_time, followed = continuous.has_idle_time(trials, fold), []
+    if details or has_idle_time:
+        with notices_muted():  # each fold's own verdict would only confuse
+            followed = continuous.follow(trained.model, trials, fold, details and has_idle_time)
     return _Outcome(
         on_device=True,
         scores=trained.scores(test),
         float_scores=twin,
-        stretches=continuous.follow(trained.model, trials, fold) if followed else (),
+        followed=followed,
         features=trained.model.features(test) if details else None,
         cost=cost,
     )

@@ -1,12 +1,13 @@
 """Scores many methods on the same folds, and ranks them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mubeta.decoder import Recipe
+from mubeta.decoder import Commands, Recipe
+from mubeta.decoder.commands import all_commands
 from mubeta.evaluation.cost import Cost
 from mubeta.evaluation.leakage import seal
 from mubeta.evaluation.metrics import Answers, Scores, accuracy_of, score, score_subjects
@@ -33,6 +34,8 @@ class Result:
     train_seconds: float
     test_seconds: float
     cost: Cost | str | None
+    #: None for files of separate trials.
+    commands: Commands | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ class Comparison:
                 "train_seconds": result.train_seconds,
                 "test_seconds": result.test_seconds,
                 "cost": asdict(result.cost) if isinstance(result.cost, Cost) else None,
+                "commands": result.commands and result.commands.summary(),
                 "subjects": {subject: asdict(own) for subject, own in result.subjects.items()},
                 "folds": [f.summary(a) for f, a in zip(self.folds, result.answers, strict=True)],
             }
@@ -119,6 +123,8 @@ def compare(
 def _result(trials: Trials, split: Split, folds: Sequence[Fold], runs: Sequence[Run]) -> Result:
     answers = [f.answers(trials, np.array(run.scores)) for f, run in zip(folds, runs, strict=True)]
     cost = runs[0].cost
+    counted = [run.commands for run in runs if run.commands]
+    commands = [replace(Commands(**each), delays=tuple(each["delays"])) for each in counted]
     return Result(
         on_device=runs[0].on_device,
         answers=answers,
@@ -128,6 +134,7 @@ def _result(trials: Trials, split: Split, folds: Sequence[Fold], runs: Sequence[
         train_seconds=float(np.mean([run.train_seconds for run in runs])),
         test_seconds=float(np.mean([run.test_seconds for run in runs])),
         cost=Cost(**cost) if isinstance(cost, dict) else cost,
+        commands=all_commands(commands) if commands else None,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mubeta.bridge import profile_program
 from mubeta.decoder import Trained
+from mubeta.decoder.notices import notices_muted
 from mubeta_gen.errors import MubetaError
 
 TARGET = "stm32f405"
@@ -24,7 +25,8 @@ class Cost:
 def measure_cost(trained: Trained) -> Cost | str:
     """The cost, or why there is none: a missing tool, or a model that does not fit."""
     try:
-        model, trials = trained.model, trained.trials
+        with notices_muted():
+            model, trials = trained.model, trained.trials
         samples = model.samples(trials.recordings[trials.recording[0]])
         profile = profile_program(model.program, samples, TARGET, windows=_WINDOWS)
     except MubetaError as error:

@@ -60,24 +60,28 @@ def common_spatial_patterns(
 
 
 def tangent_filters(
-    matrices: FloatArray, labels: IntArray, ridge: float
+    matrices: FloatArray, labels: IntArray, ridge: float, rest: FloatArray | None = None
 ) -> list[tuple[FloatArray, FloatArray]]:
     """For each contrast, weights and filters whose weighted log powers tell it apart.
 
     `matrices` is trials x pieces x n x n. A ridge regression in the tangent space at their mean
     scores a matrix C by <M, log(W C W)>. With M = sum w v v', that is close to sum w log(v'WCWv):
     log powers of plain filters, which need no matrix logarithm on the device. Largest weight first.
+    With `rest`, which is shaped like `matrices`, a last contrast is all trials against rest.
     """
     whitener = matrix_function(lambda values: values**-0.5, typical(matrices))
-    tangents = matrix_function(np.log, whitener @ matrices @ whitener).mean(axis=1)
-    flat = _steadied(tangents.reshape(len(tangents), -1), labels)
     size = len(whitener)
-    penalty = ridge * np.sum(flat**2) / (size * (size + 1) / 2) + _TINY
-    targets = np.array([chosen - chosen.mean() for chosen in contrasts(labels)]).T
-    if len(flat) <= size**2:
-        maps = flat.T @ solve(flat @ flat.T + penalty * np.eye(len(flat)), targets, assume_a="pos")
-    else:
-        maps = solve(flat.T @ flat + penalty * np.eye(size**2), flat.T @ targets, assume_a="pos")
+
+    def tangents(pieces: FloatArray) -> FloatArray:
+        logarithms = matrix_function(np.log, whitener @ pieces @ whitener)
+        return logarithms.mean(axis=1).reshape(len(pieces), -1)
+
+    trials = tangents(matrices)
+    maps = _ridge(_steadied(trials, labels), np.transpose(contrasts(labels)), ridge)
+    if rest is not None:
+        both = np.vstack([trials, tangents(rest)])
+        imagining = np.arange(len(both))[:, None] < len(trials)
+        maps = np.hstack([maps, _ridge(_drawn_in(both - both.mean(axis=0)), imagining, ridge)])
     found = []
     for weights, vectors in zip(*np.linalg.eigh(maps.T.reshape(-1, size, size)), strict=True):
         order = np.argsort(-np.abs(weights), kind="stable")
@@ -85,11 +89,26 @@ def tangent_filters(
     return found
 
 
+def _ridge(rows: FloatArray, chosen: np.ndarray, ridge: float) -> FloatArray:
+    """From centred, flattened symmetric matrices to each column of `chosen`."""
+    count, entries = rows.shape
+    penalty = ridge * np.sum(rows**2) / ((entries + entries**0.5) / 2) + _TINY
+    targets = chosen - chosen.mean(axis=0)
+    if count <= entries:
+        return rows.T @ solve(rows @ rows.T + penalty * np.eye(count), targets, assume_a="pos")
+    return solve(rows.T @ rows + penalty * np.eye(entries), rows.T @ targets, assume_a="pos")
+
+
 def _steadied(rows: FloatArray, labels: IntArray) -> FloatArray:
-    """Centred rows, less the slow drift that recentring will remove, and with outliers drawn in."""
+    """Centred rows, less the slow drift that recentring will remove."""
     classes, labels = np.unique(labels, return_inverse=True)
     means = np.array([rows[labels == label].mean(axis=0) for label in range(len(classes))])
-    rows = rows - rows.mean(axis=0) - uniform_filter1d(rows - means[labels], _DRIFT_TRIALS, axis=0)
+    drift = uniform_filter1d(rows - means[labels], _DRIFT_TRIALS, axis=0)
+    return _drawn_in(rows - rows.mean(axis=0) - drift)
+
+
+def _drawn_in(rows: FloatArray) -> FloatArray:
+    """Centred rows, with none longer than the median, so that outliers do not decide."""
     sizes = np.linalg.norm(rows, axis=1, keepdims=True) + _TINY
     rows *= np.minimum(np.median(sizes) / sizes, 1)
     return rows - rows.mean(axis=0)

@@ -18,17 +18,20 @@ from mubeta.features.covariance import covariances, tangent_filters
 from mubeta_gen.program import FloatArray, Port, Stage, require
 from mubeta_gen.program.features.filter_bank import BankFilter, FilterBank
 
+#: The name of the feature that tells imagery from rest.
+IMAGERY = "imagery"
+
 _PIECE_SECONDS = 0.875
 _SHRINKAGE = 0.003
 _FAINTEST = 3e-5  # of the channels' power
-_FLOOR = 0.25  # of a filter's usual power
-_USUAL_STEPS = 128  # a filter's usual output on the device, at most
+_FLOOR = 0.25  # of a filter's median power
+_RMS_STEPS = 128  # a filter's median rms on the device, at most
 _MOST_TAPS = 256
 
 
 @dataclass(frozen=True)
 class _Filter:
-    taps: FloatArray  # samples x channels, newest first; its usual power is 1
+    taps: FloatArray  # samples x channels, newest first; its median power is 1
     weight: float
     feature: int
 
@@ -36,10 +39,27 @@ class _Filter:
 class LearntFilterBank(SlidingStep):
     """Finds filters whose power tells the classes apart, and pools their log powers.
 
-    Each of `delays` lists the past samples that one set of `filters` filters sees. A set is learnt
-    from the covariance of the delayed channels, with penalty `ridge`. Every hop, log2 of each
-    filter's power joins one of two features of a class: the power that rises with it, and the
-    power that falls. Averaging logarithms over the window lets no short burst decide.
+    A set of filters is learnt from the covariance of delayed copies of the channels. Every hop,
+    log2 of each filter's power joins one of two features of a class: the power that rises with it,
+    and the power that falls. Averaging logarithms over the window lets no short burst decide.
+
+    Parameters
+    ----------
+    rate : float
+        The windows' sampling rate, in Hz.
+    delays : list of list of int
+        For each set of filters, the past samples that it sees.
+    filters : int
+        The filters in a set, for two classes. More classes share twice as many.
+    ridge : float
+        The penalty of the regression that finds the filters, relative to the features' variance.
+    hop : float
+        The seconds over which each power is taken.
+    taps : int, optional
+        Shortens each list of delays until it makes at most so many taps over all channels.
+    rest_filters : int
+        The filters of the feature ``"imagery"``, which tells all classes from rest. It is made
+        only if `fit` is given rest, and has the first set's delays.
     """
 
     def __init__(
@@ -49,33 +69,63 @@ class LearntFilterBank(SlidingStep):
         filters: int = 10,
         ridge: float = 8.0,
         hop: float = 0.25,
+        taps: int | None = None,
+        rest_filters: int = 8,
     ) -> None:
         self.rate = rate
         self.delays = delays
         self.filters = filters
         self.ridge = ridge
         self.hop = hop
+        self.taps = taps
+        self.rest_filters = rest_filters
 
-    def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike | None = None, rest: ArrayLike | None = None) -> Self:
+        """Learn the filters.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples)
+            Windows of EEG, in microvolts.
+        y : array-like, shape (n_trials,)
+            The class of each trial.
+        rest : array-like, shape (n_stretches, n_channels, n_rest_samples), optional
+            Stretches of EEG at rest, in microvolts.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
         windows = self._windows(X, fitting=True)
         labels = column_or_1d(y)
         check_consistent_length(windows, labels)
         check_classification_targets(labels)
         classes = np.unique(labels)
         require(len(classes) > 1, "Filters cannot be learnt from one class. Give two or more.")
-        self._check(windows.shape[1])
+        sets = self._delay_sets(windows.shape[1])
         each = math.ceil(2 * self.filters / len(classes))
+        resting = None
+        require(
+            rest is None or (np.ndim(rest), np.shape(rest)[1:2]) == (3, windows.shape[1:2]),
+            "`rest` is stretches x channels x samples, with the channels of the trials.",
+        )
+        if rest is not None and np.size(rest) and self.rest_filters:
+            resting = self._covariances(np.asarray(rest, float), sets[0])
 
         found: dict[str, list[tuple[FloatArray, float]]] = {}
-        for delays in self.delays:
-            sets = tangent_filters(self._covariances(windows, delays), labels, self.ridge)
-            for name, (weights, vectors) in zip(classes[-len(sets) :], sets, strict=True):
+        for delays in sets:
+            maps = tangent_filters(self._covariances(windows, delays), labels, self.ridge, resting)
+            if resting is not None:
+                strongest = islice(_audible(*maps.pop(), delays, windows), self.rest_filters)
+                found[IMAGERY], resting = [(taps, weight) for weight, taps in strongest], None
+            for name, (weights, vectors) in zip(classes[-len(maps) :], maps, strict=True):
                 for weight, taps in islice(_audible(weights, vectors, delays, windows), each):
                     feature = f"power_{'rising' if weight > 0 else 'falling'}_with_{name}"
-                    found.setdefault(feature, []).append((taps, abs(weight) + 1e-30))
-        self.names_ = tuple(sorted(found))
+                    found.setdefault(feature, []).append((taps, abs(weight)))
+        self.names_ = tuple(sorted(name for name in found if found[name]))
         self.filters_ = [
-            _Filter(taps, weight / sum(w for _, w in found[name]), feature)
+            _Filter(taps, weight / (sum(abs(w) for _, w in found[name]) + 1e-30), feature)
             for feature, name in enumerate(self.names_)
             for taps, weight in found[name]
         ]
@@ -98,21 +148,25 @@ class LearntFilterBank(SlidingStep):
         filters = tuple(_quantised(item, samples, hop) for item in self.filters_)
         return [FilterBank(samples, filters, self.names_, length, hop)]
 
-    def _check(self, channels: int) -> None:
+    def _delay_sets(self, channels: int) -> list[Sequence[int]]:
         require(
-            len(self.delays)
+            0 < len(self.delays) <= 16
             and all(len(set(d)) == len(d) > 0 and 0 <= min(d) <= max(d) < 64 for d in self.delays),
-            "`delays` must be lists of distinct sample counts from 0 to 63, as in [[0, 1, 2]].",
+            "`delays` must be 1 to 16 lists of distinct delays from 0 to 63, as in [[0, 1, 2]].",
         )
         require(
-            self.filters > 0 and 1e-6 <= self.ridge <= 1e6,
-            "`filters` must be above 0, and `ridge` from 1e-6 to 1e6.",
+            self.filters > 0 <= self.rest_filters and 1e-6 <= self.ridge <= 1e6,
+            "`filters` must be above 0, `rest_filters` 0 or more, and `ridge` from 1e-6 to 1e6.",
         )
+        require(self.taps is None or self.taps > 0, "`taps` must be above 0.")
+        most = None if self.taps is None else max(self.taps // channels, 2)
+        sets = [delays[:most] for delays in self.delays]
         require(
-            channels * max(map(len, self.delays)) <= _MOST_TAPS,
+            channels * max(map(len, sets)) <= _MOST_TAPS,
             f"{channels} channels are too many to learn filters for. Choose fewer, or reduce them "
             "with a [spatial] table in the recipe.",
         )
+        return sets
 
     def _covariances(self, windows: FloatArray, delays: Sequence[int]) -> FloatArray:
         """Trials x pieces x n x n. Short pieces are nearer to what the device computes."""
@@ -154,7 +208,7 @@ def _filtered(taps: FloatArray, windows: FloatArray) -> FloatArray:
 def _audible(
     weights: FloatArray, vectors: FloatArray, delays: Sequence[int], windows: FloatArray
 ) -> Iterator[tuple[float, FloatArray]]:
-    """Weights and taps, scaled to a usual power of 1, of the filters that pass any signal.
+    """Weights and taps, scaled to a median power of 1, of the filters that pass any signal.
 
     Where channels depend on each other, some filters pass only rounding errors.
     """
@@ -172,14 +226,14 @@ def _quantised(item: _Filter, samples: Port, hop: int) -> BankFilter:
     taps = item.taps * samples.units
     # Half a step a tap is left for rounding.
     gain = min((2**16 - 1 - taps.size / 2) / np.abs(taps).sum(), (2**15 - 1) / np.abs(taps).max())
-    gain = min(gain, _USUAL_STEPS * 2.0**15)
-    shift = max(math.ceil(math.log2(gain / _USUAL_STEPS)), 0)
-    usual_energy = hop * (gain / 2**shift) ** 2
+    gain = min(gain, _RMS_STEPS * 2.0**15)
+    shift = max(math.ceil(math.log2(gain / _RMS_STEPS)), 0)
+    median_energy = hop * (gain / 2**shift) ** 2
     return BankFilter(
         taps=np.round(taps * gain).astype(np.int16),
         shift=shift,
         feature=item.feature,
-        weight=min(int(item.weight * 2**15), 2**15 - 1),
-        offset=round(-math.log2(usual_energy) * 2**16),
-        floor=round(_FLOOR * usual_energy),
+        weight=int(np.clip(item.weight * 2**15, 1 - 2**15, 2**15 - 1)),
+        offset=round(-math.log2(median_energy) * 2**16),
+        floor=round(_FLOOR * median_energy),
     )

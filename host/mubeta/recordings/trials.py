@@ -46,6 +46,8 @@ class Trials:
     window : (float, float)
         The start and end of the imagery in seconds after the cue. Every trial's window lies in
         unbroken EEG.
+    rest : tuple of Recording
+        Recordings with no cues, in which the wearer rests. Training learns rest from them too.
     """
 
     recordings: tuple[Recording, ...]
@@ -55,6 +57,7 @@ class Trials:
     classes: tuple[str, ...]
     events: dict[str, str]
     window: tuple[float, float]
+    rest: tuple[Recording, ...] = ()
 
     def __repr__(self) -> str:
         start, stop = self.window

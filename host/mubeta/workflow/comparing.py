@@ -26,6 +26,7 @@ _log = logging.getLogger(__name__)
 def compare(
     files: Files = None,
     *,
+    rest_files: Files = None,
     preset: str | None = None,
     recipes: Sequence[PathLike] | None = None,
     classifiers: Sequence[str] | None = None,
@@ -55,6 +56,9 @@ def compare(
     ----------
     files : path, Recording, mne.io.Raw, mne.Epochs, or a list of them
         The recordings.
+    rest_files : path, Recording, mne.io.Raw, or a list of them, optional
+        Recordings with no cues, in which the wearer rests. Rest is learnt from them, as it is from
+        the pauses between trials.
     preset : {"wpd-ensembles", "aar-ensembles", "mewt", "mewt-sources"}, optional
         A published study's methods and splits. Any choice that you also give replaces its own.
     recipes : list of str or path, optional
@@ -95,7 +99,7 @@ def compare(
     wanted = {recipe.named_channels for recipe in methods.values()}
     reading |= {"channels": wanted.pop() if len(wanted) == 1 else None}
     trials, asked = split_trials(
-        files, test, split, folds, subjects, subject_pattern, events, window, **reading
+        files, rest_files, test, split, folds, subjects, subject_pattern, events, window, **reading
     )
     if on_split:
         on_split(trials, asked)

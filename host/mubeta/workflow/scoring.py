@@ -12,6 +12,7 @@ from mubeta.evaluation.presets import with_boundaries
 from mubeta.outputs import writes
 from mubeta.recordings import Trials, find_trials, read_recordings
 from mubeta.recordings.batch import Files, as_list, is_path
+from mubeta.workflow.reading import with_rest
 from mubeta.workflow.training import choose_recipe
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import Kind, PathLike
@@ -24,6 +25,7 @@ _log = logging.getLogger(__name__)
 def evaluate(
     files: Files = None,
     *,
+    rest_files: Files = None,
     test: Files = None,
     split: str | None = None,
     folds: int = 10,
@@ -55,6 +57,9 @@ def evaluate(
     ----------
     files : path, Recording, mne.io.Raw, mne.Epochs, or a list of them
         The recordings.
+    rest_files : path, Recording, mne.io.Raw, or a list of them, optional
+        Recordings with no cues, in which the wearer rests. Rest is learnt from them, as it is from
+        the pauses between trials.
     test : path, Recording, mne.io.Raw, mne.Epochs, or a list of them, optional
         Recordings to hold out. The decoder is then trained on `files` and tested on these.
     split : {"file", "blocks", "kfold", "subject", "pooled", "sources"}, optional
@@ -112,7 +117,7 @@ def evaluate(
     workers = Workers(jobs, scheduler, progress or Workers.progress)
     reading |= {"channels": chosen.named_channels}
     trials, parts = split_trials(
-        files, test, split, folds, subjects, subject_pattern, events, window, **reading
+        files, rest_files, test, split, folds, subjects, subject_pattern, events, window, **reading
     )
     if on_split:
         on_split(trials, parts)
@@ -134,6 +139,7 @@ def evaluate(
 
 def split_trials(
     files: Files,
+    rest_files: Files,
     test: Files,
     split: str | None,
     folds: int,
@@ -155,4 +161,6 @@ def split_trials(
     ]
     owners = name_subjects(paths, as_list(subjects), subject_pattern)
     parts = Split(split, folds, owners, range(len(files), len(given)))
-    return find_trials(recordings, events, window), parts
+    if as_list(rest_files) and len(set(owners)) > 1:
+        raise InputError("--rest-file is one person's rest. Score one subject at a time with it.")
+    return with_rest(find_trials(recordings, events, window), rest_files, reading), parts

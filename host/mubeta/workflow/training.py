@@ -6,11 +6,12 @@ from typing import Any
 
 from mubeta.decoder import Model, Recipe, fit, load_recipe
 from mubeta.decoder.budget import Budget, Candidate, best_first, rivals
-from mubeta.decoder.notices import warn_of_guessing, warn_of_shared_eeg
+from mubeta.decoder.notices import warn_of_shared_eeg
 from mubeta.decoder.storage import is_model
 from mubeta.outputs import writes
 from mubeta.recordings import find_trials, read_recordings
 from mubeta.recordings.batch import Files
+from mubeta.workflow.reading import with_rest
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import Kind, PathLike
 from mubeta_gen.program import Converter
@@ -20,6 +21,7 @@ from mubeta_gen.program import Converter
 def train(
     files: Files = None,
     *,
+    rest_files: Files = None,
     events: Mapping[str, str] | Sequence[str] | None = None,
     window: tuple[float, float] | None = None,
     recipe: Recipe | PathLike | None = None,
@@ -48,6 +50,9 @@ def train(
     ----------
     files : path, Recording, mne.io.Raw, mne.Epochs, or a list of them
         The calibration recordings.
+    rest_files : path, Recording, mne.io.Raw, or a list of them, optional
+        Recordings with no cues, in which the wearer rests. Rest is learnt from them, as it is from
+        the pauses between trials.
     events : dict or list of str, optional
         The labels that are cues, with the class of each, as in ``{"T1": "left", "T2": "right"}``.
         By default, every label that can be a class is one.
@@ -111,8 +116,9 @@ def train(
         device_rate=device_rate,
     )
     budget = Budget.of(fit_target, max_flash, max_ram)
-    recordings = read_recordings(files, channels=chosen.named_channels, **reading)
-    trials = find_trials(recordings, events, window)
+    reading |= {"channels": chosen.named_channels}
+    trials = find_trials(read_recordings(files, **reading), events, window)
+    trials = with_rest(trials, rest_files, reading)
     trials.require_trainable()
     trials.warn_of_one_class_a_file()
     warn_of_shared_eeg(trials)
@@ -126,7 +132,6 @@ def train(
             on_tried(tried)
     if output is not None:
         model.save(output)
-    warn_of_guessing(trials, model.training["cross_validated_accuracy"])
     return model
 
 

@@ -14,7 +14,12 @@ from mubeta_gen.program.classifiers import decide
 from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.program.features.recentre import Recentre
 from mubeta_gen.program.math import fixed
-from tests.support.stages import assert_bit_exact, assert_clean_under_sanitizers, hostile_rows
+from tests.support.stages import (
+    assert_bit_exact,
+    assert_clean_under_sanitizers,
+    flagged,
+    hostile_rows,
+)
 
 SEEDS = st.integers(0, 9999)
 SAMPLES = Port.of("int16", "abc")
@@ -24,19 +29,14 @@ SCORES = Port.of("int32", "xyz", 2**-10)
 def random_recentre(seed):
     tables = hostile_rows(SAMPLES, 4, seed)
     biases = hostile_rows(SCORES, 1, seed)[0, :2]
-    return Recentre(SAMPLES, tables[:2], biases, tables[2:], *sorted([seed % 7 + 1, 5, seed + 1]))
+    counts = sorted([seed % 7 + 1, 5, seed + 1])
+    idle = (*hostile_rows(SAMPLES, 2, seed + 1), seed % 32) if seed % 3 else ()
+    return Recentre(SAMPLES, tables[:2], biases, tables[2:], *counts, *idle)
 
 
 def random_decide(seed):
     fields = np.random.default_rng(seed).integers([0, 0, 1, -1], [2**16, 48, 257, 3]).tolist()
     return Decide(SCORES, *fields[:3], rest=fields[3]).needing(seed % 100 / 99)
-
-
-def flagged(rows, seed):
-    rng = np.random.default_rng(seed)
-    flags = rng.choice([0, 0, 0, 0, 0, 0, *map(int, Flag)], len(rows)).astype(np.uint16)
-    flags[0] |= int(Flag.RESTARTED)
-    return Stream(rows, flags, np.arange(len(rows)))
 
 
 @given(SEEDS)

@@ -53,8 +53,12 @@ def test_verify_passes_through_disconnections(cli, headset, model_file, recordin
 def test_a_replay_gives_no_other_decisions_than_the_host(cli, headset, model_file, recording_file):
     headset.drop_every = 300
     command = "stream", model_file, "--replay", recording_file, "--json"
-    expected, outcome = cli(*command).out.splitlines(), cli(*command, "--port", PORT)
-    shown = outcome.out.splitlines()
+    on_host, outcome = cli(*command), cli(*command, "--port", PORT)
+    # An onset that was lost is given with the next decision of its command.
+    expected, shown = (
+        [json.loads(line) | {"onset": None} for line in run.out.splitlines()]
+        for run in (on_host, outcome)
+    )
     assert outcome.code == 0 and headset.drops > 5
     # The device's filters never restart: a drop costs only the decisions that were in the air.
     assert shown == [line for line in expected if line in shown]

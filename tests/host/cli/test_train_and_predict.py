@@ -100,7 +100,7 @@ def test_an_option_overrides_a_recipes_fixed_confidence(cli, recording, tmp_path
     (tmp_path / "sure.toml").write_text(cli("recipes", "default").out + "confidence = 0.99")
     train = "train", recording, "--recipe", tmp_path / "sure.toml", "-o", tmp_path / "m", "--json"
     assert cli(*train).json["confidence_threshold"] == 0.99
-    assert cli(*train, "--false-activations", 100).json["confidence_threshold"] == 0.6
+    assert cli(*train, "--false-activations", 100).json["confidence_threshold"] == 0.4
 
 
 def test_predict_takes_other_labels_for_the_models_classes(cli, tmp_path):

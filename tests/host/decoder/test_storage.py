@@ -79,7 +79,7 @@ def test_an_altered_or_newer_file_is_refused(saved, name, change, message):
         (2, "down", 0),
         (5, "hop", -1),
         (5, "kind", "magic"),
-        (9, "gain", "x"),
+        (-1, "hold", "x"),
         (1, "shift", 6.5),
     ],
 )

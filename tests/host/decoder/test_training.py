@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from mubeta.decoder import fit, fit_features, load_recipe, recipe_names
-from mubeta.decoder.activations import false_activations, task_seconds
 from mubeta.errors import InputError
 from mubeta.recordings import Event, Recording, SimulatedHead, find_trials, simulate
 from mubeta_gen.program import Flag
@@ -120,13 +119,7 @@ def with_pauses(seed):
 
 
 def idle_rate(model, recording):
-    trials, decisions = find_trials(recording, ["left_hand", "right_hand"]), model.decode(recording)
-    cues = trials.sample / recording.rate
-    trial = np.searchsorted(cues, decisions.time) - 1
-    idle = decisions.time - cues[trial] > task_seconds(trials)[trial]
-    return false_activations(decisions.label, idle, trials.label[trial]) / (
-        idle.sum() * model.hop / 60
-    )
+    return model.commands(model.trials(recording)).false_per_minute
 
 
 def test_the_threshold_gives_about_the_wanted_rate_of_false_activations():
@@ -136,18 +129,19 @@ def test_the_threshold_gives_about_the_wanted_rate_of_false_activations():
     assert strict < 3 < lax <= 30
 
 
-def test_unless_a_rate_is_asked_for_most_right_decisions_are_kept():
+def test_without_rest_and_unless_a_rate_is_asked_for_most_right_decisions_are_kept():
     def decided(**decision):
-        model = fit(fists_and_feet(), load_recipe(decision=decision)).model
+        model = fit(fists_and_feet(), load_recipe(decision=decision | {"learn_rest": False})).model
         return model.training["trials_decided"]
 
     most = decided(false_activations_per_minute=1000)
     assert decided(false_activations_per_minute=2) < 0.8 * most <= decided() < most
 
 
-def test_unless_a_rate_is_asked_for_the_aim_is_two_a_minute():
-    asked = load_recipe(decision={"false_activations_per_minute": 2})
-    assert trained().model.hash == fit(find_trials(session()), asked).model.hash
+def test_without_rest_and_unless_a_rate_is_asked_for_the_aim_is_two_a_minute():
+    unasked = load_recipe(decision={"learn_rest": False})
+    asked = load_recipe(unasked, decision={"false_activations_per_minute": 2})
+    assert len({fit(find_trials(session()), recipe).model.hash for recipe in (unasked, asked)}) == 1
 
 
 def test_a_rest_class_that_is_named_must_exist():

@@ -65,7 +65,7 @@ def test_evaluate_scores_what_train_and_predict_give(cli, data):
     assert scored["accuracy"] == cli("predict", "m.mubeta", *runs[1:3], "--json").json["accuracy"]
     assert scored["float_accuracy"] == pytest.approx(scored["accuracy"], abs=0.04)
     # About 3 s after each of 30 trials, and the minute at rest.
-    assert scored["continuous"]["idle_minutes"] == pytest.approx(2.5, abs=0.2)
+    assert scored["continuous"]["idle_minutes"] == pytest.approx(2.8, abs=0.1)
 
 
 def test_subjects_are_shown_and_can_be_named(cli, files):
@@ -88,12 +88,12 @@ def test_the_report_is_one_page_with_users_text_as_text(cli, files, tmp_path, no
     assert cli("evaluate", *files[:2], "--events", events, "--report", "r.html").code == 0
     page = Page(tmp_path / "r.html")
     assert "script" not in page.tags
-    for expected in *AWKWARD, "False activations", "Not measured. The compiler is not installed.":
+    for expected in *AWKWARD, "False commands", "Not measured. The compiler is not installed.":
         assert expected in page.text
     assert re.search(r"Adjusted p\s*C[34], (8-10|10-13|16-20|20-25) Hz", page.text)
     assert all(link.startswith("data:") for link in page.links)
     images = [base64.b64decode(link.partition(",")[2]) for link in page.links if "svg" in link[:20]]
-    assert [ElementTree.fromstring(image).tag[-3:] for image in images] == ["svg"] * 4
+    assert [ElementTree.fromstring(image).tag[-3:] for image in images] == ["svg"] * 6
     assert b"_b&amp;[red]" in images[0]
 
 
@@ -153,7 +153,7 @@ def test_the_iva_files_give_the_table_in_one_command(cli):
         (["compare", "--preset", "nature"], "no preset"),
         (["compare", "--plot", "plot.doc"], ".png"),
         (["compare", "--classifiers", "lda,forrest"], "Did you mean forest"),
-        (["compare", "--results", "."], "Cannot read"),
+        (["compare", "--results", "."], "is a folder"),
     ],
 )
 def test_bad_input_is_refused_by_name(cli, files, arguments, cause):

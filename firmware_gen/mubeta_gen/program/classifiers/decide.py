@@ -1,6 +1,7 @@
 """Turns class scores into a decision, or into none."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -20,12 +21,69 @@ MOST_ODDS = 16 << 16
 _ODDS_STEP = math.log(2) / 2**16
 
 
+def onsets(label: IntArray, flags: IntArray) -> np.ndarray:
+    """The hops at which a command begins: where the label becomes a class, as in decision.h."""
+    before = np.where(flags & Flag.RESTARTED, NO_DECISION, np.r_[NO_DECISION, label][:-1])
+    return (label != NO_DECISION) & (label != before)
+
+
 @dataclass(frozen=True, eq=False)
-class Decide(Stage):
-    """Accumulates evidence over hops, and decides when sure. The formats are in decide.h."""
+class DecisionStage(Stage, ABC):
+    """A decoder's last stage, which writes the row of decision.h."""
+
+    name = "decision"
+
+    def __post_init__(self) -> None:
+        scores = self.source
+        require(scores.dtype == "int32" and scores.length == 1, "A decision needs int32 scores.")
+        require(2 <= len(self.classes) < 256, "A decision is between 2 to 255 classes.")
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        return self.source.names
+
+    @property
+    @abstractmethod
+    def sharpness(self) -> float:
+        """The inverse temperature: a window's real class scores times this are its logits."""
+
+    @abstractmethod
+    def needing(self, confidence: float) -> Self:
+        """The same with another threshold, from 0 to 1."""
+
+    @property
+    def output(self) -> Port:
+        names = ("label", "best", "confidence", "flags", *(f"p({c})" for c in self.classes))
+        units = (1.0, 1.0, 1 / CERTAIN, 1.0, *[1 / CERTAIN] * len(self.classes))
+        return Port("int16", names, units, rate=self.source.rate)
+
+    @property
+    def state_bytes(self) -> int:
+        return 4 + 4 * len(self.classes)
+
+    @staticmethod
+    def smoothed(odds: IntArray, factor: int, usable: np.ndarray) -> IntArray:
+        """The exponential average with a smoothing factor in Q8, cleared at unusable hops."""
+        evidence, so_far = np.zeros_like(odds), np.zeros_like(odds[0])
+        for hop, new in enumerate(odds):
+            so_far = (so_far + round_shift((new - so_far) * factor, 8)) * usable[hop]
+            evidence[hop] = so_far
+        return evidence
+
+    @staticmethod
+    def softmax(evidence: IntArray) -> IntArray:
+        odds = exp2_negative(evidence.max(axis=1, keepdims=True) - evidence)
+        return odds * CERTAIN // odds.sum(axis=1, keepdims=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Decide(DecisionStage):
+    """Decides between the classes alone, where no rest was learnt. The formats are in decide.h.
+
+    `renewal` is the evidence's smoothing factor.
+    """
 
     kind = "decide"
-    name = "decision"
 
     gain: int
     shift: int
@@ -35,15 +93,13 @@ class Decide(Stage):
     rest: int = NO_DECISION
 
     def __post_init__(self) -> None:
-        scores = self.source
-        require(scores.dtype == "int32" and scores.length == 1, "A decision needs int32 scores.")
-        require(2 <= scores.width < 256, "A decision is between 2 to 255 classes.")
+        super().__post_init__()
         require(
             0 <= self.gain < 1 << 16
             and 0 <= self.shift < 48
             and 1 <= self.renewal <= 256
             and 0 <= self.release <= self.threshold <= CERTAIN
-            and NO_DECISION <= self.rest < scores.width,
+            and NO_DECISION <= self.rest < self.source.width,
             "A decision's parameter is out of range.",
         )
 
@@ -55,7 +111,8 @@ class Decide(Stage):
         return cls(source, gain, shift, renewal, rest=rest)
 
     def needing(self, confidence: float) -> Self:
-        """A decision takes this confidence, and stands until the doubt is three times as large."""
+        """A decision takes this confidence. As hysteresis, it stands down to three times as far
+        from certainty."""
         halfway = (confidence + min(confidence, 1 / self.source.width)) / 2
         release = max(1 - 3 * (1 - confidence), halfway)
         return replace(
@@ -64,18 +121,7 @@ class Decide(Stage):
 
     @property
     def sharpness(self) -> float:
-        """One window's probabilities are the softmax of its real scores times this."""
         return self.gain / 2**self.shift * _ODDS_STEP / self.source.units[0]
-
-    @property
-    def output(self) -> Port:
-        names = ("label", "best", "confidence", "flags", *(f"p({c})" for c in self.source.names))
-        units = (1.0, 1.0, 1 / CERTAIN, 1.0, *[1 / CERTAIN] * self.source.width)
-        return Port("int16", names, units, rate=self.source.rate)
-
-    @property
-    def state_bytes(self) -> int:
-        return 4 + self.source.nbytes
 
     def config(self) -> Struct:
         return Struct(
@@ -84,7 +130,7 @@ class Decide(Stage):
             rest=self.rest,
             gain=self.gain,
             shift=self.shift,
-            renewal=self.renewal,
+            smoothing=self.renewal,
             threshold=self.threshold,
             release=self.release,
         )
@@ -93,13 +139,8 @@ class Decide(Stage):
         behind = rows.max(axis=1, keepdims=True) - rows
         news = -np.minimum(behind * self.gain >> self.shift, MOST_ODDS)
         usable = flags & Flag.UNUSABLE == 0
-        evidence, so_far = np.zeros_like(rows), np.zeros_like(rows[0])
-        for hop, new in enumerate(news):
-            so_far = (so_far + round_shift((new - so_far) * self.renewal, 8)) * usable[hop]
-            evidence[hop] = so_far
-
-        odds = exp2_negative(evidence.max(axis=1, keepdims=True) - evidence)
-        probabilities = odds * CERTAIN // odds.sum(axis=1, keepdims=True)
+        evidence = self.smoothed(news, self.renewal, usable)
+        probabilities = self.softmax(evidence)
         leader, confidence = evidence.argmax(axis=1), probabilities.max(axis=1)
         may_stand = usable & (confidence >= self.release) & (leader != self.rest)
         label = np.where(may_stand, leader, NO_DECISION)

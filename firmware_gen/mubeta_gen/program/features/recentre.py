@@ -1,12 +1,12 @@
 """Follows the features' drift, causally and without labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mubeta_gen.program.descriptor import Struct, Table
 from mubeta_gen.program.math.fixed import round_shift, saturate
-from mubeta_gen.program.record import require
+from mubeta_gen.program.record import OPTIONAL, require
 from mubeta_gen.program.signal.front_end import require_row
 from mubeta_gen.program.stage import Stage
 from mubeta_gen.program.stream import Flag, IntArray
@@ -27,6 +27,9 @@ class Recentre(Stage):
     restart_hops: int
     prior: int
     memory: int
+    idle: IntArray | None = field(default=None, metadata=OPTIONAL)
+    idle_weights: IntArray | None = field(default=None, metadata=OPTIONAL)
+    idle_shift: int = field(default=0, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         require_row(self.source, "int16")
@@ -34,6 +37,13 @@ class Recentre(Stage):
         require(
             self.weights.shape == self.offsets.shape == shape and 0 < shape[0] < 256,
             "Recentring's tables do not match its features.",
+        )
+        shapes = {
+            None if table is None else table.shape for table in (self.idle, self.idle_weights)
+        }
+        require(
+            shapes in ({None}, {shape[1:]}) and 0 <= self.idle_shift < 32,
+            "Recentring's idle drift does not match its features.",
         )
         require(
             0 < self.restart_hops <= self.prior <= self.memory < 1 << 16,
@@ -56,6 +66,9 @@ class Recentre(Stage):
             weights=Table("int16", self.weights),
             biases=Table("int32", self.biases),
             offsets=Table("int16", self.offsets),
+            idle=None if self.idle is None else Table("int16", self.idle),
+            idle_weights=None if self.idle_weights is None else Table("int16", self.idle_weights),
+            idle_shift=self.idle_shift,
         )
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
@@ -70,4 +83,11 @@ class Recentre(Stage):
                 guess = np.argmax(self.weights @ centred[hop] + biases)
                 step = (centred[hop] - self.offsets[guess]) * hops * ((1 << 22) // weight)
                 drift = saturate(drift + round_shift(step, 8), 32, flag)
+            if self.idle is not None and self.idle_weights is not None:
+                share = np.clip(
+                    round_shift(drift, 14) @ self.idle_weights >> self.idle_shift, 0, 1 << 15
+                )
+                centred[hop] = saturate(
+                    centred[hop] + round_shift(share * self.idle.astype(np.int64), 15), 16, flag
+                )
         return centred

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mubeta.cli.options import AsJson, Seed
+from mubeta.cli.options import AsJson, RestFiles, Seed
 from mubeta.cli.output import print_json, progress, say, show_result
 from mubeta.cli.reading import Cues, Reading, RecordingFiles, split_names
 from mubeta.cli.splitting import (
@@ -61,6 +61,7 @@ class Choices:
 def command(
     *,
     files: RecordingFiles = None,
+    rest_files: RestFiles = None,
     choices: Choices,
     splitting: Splitting,
     plot: Annotated[
@@ -84,6 +85,7 @@ def command(
     with progress("Comparing") as advance:
         comparison = compare(
             files,
+            rest_files=rest_files,
             seed=seed,
             plot=plot,
             results=results,

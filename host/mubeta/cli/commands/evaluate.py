@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from mubeta.cli.options import AsJson
+from mubeta.cli.options import AsJson, RestFiles
 from mubeta.cli.output import print_json, progress, say
 from mubeta.cli.reading import Cues, Reading, RecordingFiles
 from mubeta.cli.splitting import (
@@ -22,6 +22,7 @@ Parser = ManyFilesParser
 def command(
     *,
     files: RecordingFiles = None,
+    rest_files: RestFiles = None,
     splitting: Splitting,
     permutations: Annotated[
         int, typer.Option(min=0, metavar="N", help="Shuffle the labels N times for a p-value.")
@@ -46,6 +47,7 @@ def command(
     with progress("Evaluating") as advance:
         evaluation = evaluate(
             files,
+            rest_files=rest_files,
             permutations=permutations,
             report=report,
             boundaries=boundaries,

@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.validation import has_fit_parameter
 
 from mubeta.decoder.pipeline import Fitted, Hops, Parts, Pipeline, each_part
 from mubeta.decoder.recipe import RecentreSettings
-from mubeta.decoder.timeline import used_recordings
+from mubeta.decoder.schedule import REST
 from mubeta.features.base import SlidingStep, WindowStep
 from mubeta.features.cfs import CorrelationSelector
+from mubeta.features.filter_bank import IMAGERY
 from mubeta.features.recentring import Recentring
-from mubeta_gen.program import Flag, Stream, require
+from mubeta_gen.program import require
 from mubeta_gen.program.features.scale import Scale
 from mubeta_gen.program.signal.replay import Replay
 from mubeta_gen.program.signal.window import Window
@@ -35,13 +37,17 @@ def window(pipeline: Pipeline) -> Fitted:
 
 def transform(transformer: WindowStep | SlidingStep, pipeline: Pipeline) -> Fitted:
     trials, port, length, hop = pipeline.trials, pipeline.port, pipeline.length, pipeline.hop
-    transformer.fit(pipeline.real_windows(), np.array(trials.classes)[trials.label])
+    windowed = any(isinstance(stage, Window) for stage in pipeline.stages)
+    rest = {}
+    if pipeline.learns_rest and not windowed and has_fit_parameter(transformer, "rest"):
+        rest = {"rest": pipeline.rest_windows()}
+    transformer.fit(pipeline.real_windows(), np.array(trials.classes)[trials.label], **rest)
     by_window = each_part(transformer.transform)
     if getattr(transformer, "host_only", False):
         return Fitted((), by_window, on_device=False)
     if isinstance(transformer, WindowStep):
         return Fitted(tuple(transformer.lower(port)), by_window)
-    if any(isinstance(stage, Window) for stage in pipeline.stages):
+    if windowed:
         (sliding,) = transformer.lower(replace(port, length=1), length, hop)
         return Fitted((Replay(port, sliding),), by_window)
 
@@ -60,7 +66,10 @@ def standardise(pipeline: Pipeline) -> Fitted:
 
 
 def select(pipeline: Pipeline) -> Fitted:
-    kept = CorrelationSelector().fit(pipeline.training, pipeline.trials.label).get_support(True)
+    chosen = CorrelationSelector().fit(pipeline.training, pipeline.trials.label).get_support()
+    if pipeline.on_device:
+        chosen = chosen | np.equal(pipeline.port.names, IMAGERY)
+    kept = np.flatnonzero(chosen)
     return Fitted((), each_part(lambda rows: rows[:, kept]), kept)
 
 
@@ -72,15 +81,17 @@ def recentre(settings: RecentreSettings, pipeline: Pipeline) -> Fitted:
     window_hops = max(pipeline.length // pipeline.hop, 1)
     prior = max(round(settings.prior_seconds / pipeline.hop_seconds), window_hops)
     memory = max(round(settings.memory_seconds / pipeline.hop_seconds), prior)
-    trials = pipeline.trials
-    every_hop = Stream.join([pipeline.training_stream(i) for i in used_recordings(trials)])
-    taught = every_hop.rows[every_hop.flags & (Flag.FROZEN | Flag.UNUSABLE) == 0]
+    rest = None
+    if pipeline.learns_rest:
+        rows, states = pipeline.settled_hops
+        rest = rows[states == REST] if REST in states else None
     recentring = Recentring.fit(
         pipeline.training,
-        trials.label,
-        pipeline.port.real(taught if len(taught) else pipeline.rows),
+        pipeline.trials.label,
+        pipeline.port.real(pipeline.taught_hops.rows),
         settings.discount,
-        *(window_hops, prior, memory),
+        (window_hops, prior, memory),
+        rest,
     )
 
     def twin(batches: Parts, hops: Hops) -> Parts:

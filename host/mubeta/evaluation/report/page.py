@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from mubeta.evaluation.assessment import Evaluation
 from mubeta.evaluation.cost import TARGET, Cost
 from mubeta.evaluation.relevance import band_map
-from mubeta.evaluation.report import plots, tables
+from mubeta.evaluation.report import command_plots, plots, tables
 from mubeta_gen.files import PathLike, write_atomically
 
 _MOST_LISTED = 10
@@ -22,6 +22,9 @@ def write_report(evaluation: Evaluation, path: PathLike) -> Path:
     trials, split, cost = evaluation.trials, evaluation.split, evaluation.cost
     bands = band_map(trials, split.members(trials).values())
     by_fold = tables.sources_table if split.kind == "sources" else tables.folds_table
+    has_curve = any(
+        each.trials and each.idle_minutes for each in evaluation.threshold_curve.values()
+    )
     templates = Environment(
         loader=PackageLoader("mubeta.evaluation.report"), autoescape=True, undefined=StrictUndefined
     )
@@ -40,6 +43,10 @@ def write_report(evaluation: Evaluation, path: PathLike) -> Path:
         roc=_image(plots.draw_roc, evaluation),
         time_course=evaluation.time_course and _image(plots.draw_time_course, evaluation),
         twins=evaluation.on_device and _image(plots.draw_twins, evaluation),
+        commands=tables.commands_table("Subject", evaluation.subject_commands),
+        timeline=evaluation.followed and _image(command_plots.draw_timeline, evaluation),
+        timeline_rows=command_plots.MOST_ROWS,
+        curve=has_curve and _image(command_plots.draw_threshold_curve, evaluation),
         band_map=_image(plots.draw_bands, bands),
     )
     return write_atomically(path, page.encode(errors="replace"))

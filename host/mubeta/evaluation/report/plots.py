@@ -43,7 +43,7 @@ def render(draw: Callable[["Figure"], None], kind: str = "svg") -> bytes:
     return image.getvalue()
 
 
-def _legend(axes: "Axes | Figure", lines: list[Any], names: list[str], **options: Any) -> None:
+def legend(axes: "Axes | Figure", lines: list[Any], names: list[str], **options: Any) -> None:
     # Matplotlib would hide a name that starts with an underscore.
     axes.legend(lines, [f" {name}" for name in names], **options)
 
@@ -61,7 +61,7 @@ def draw_roc(evaluation: Evaluation, figure: "Figure") -> None:
             names.append(name)
     axes.plot([0, 1], [0, 1], **_GUIDE)
     axes.set(xlabel="False positive rate", ylabel="True positive rate")
-    _legend(axes, lines, names, loc="lower right")
+    legend(axes, lines, names, loc="lower right")
 
 
 def draw_time_course(evaluation: Evaluation, figure: "Figure") -> None:
@@ -122,7 +122,7 @@ def draw_costs(comparison: Comparison, figure: "Figure") -> None:
     _in_percent(panels[0])
     figure.suptitle(f"Accuracy, with its 95% interval, against cost on an emulated {TARGET}")
     names = [*costed, "chance threshold"]
-    _legend(figure, [*marks, chance], names, loc="outside right center", ncols=columns, fontsize=8)
+    legend(figure, [*marks, chance], names, loc="outside right center", ncols=columns, fontsize=8)
 
 
 def image_format(path: PathLike) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mubeta.decoder import Commands
 from mubeta.evaluation.assessment import Evaluation
 from mubeta.evaluation.comparison import Comparison, Result
 from mubeta.evaluation.cost import Cost
@@ -45,6 +46,8 @@ def files_table(trials: Trials, split: Split) -> ResultTable:
         zip(split.owners(trials), trials.recordings, strict=True)
     ):
         files[owner].append(f"{file.name} (test)" if index in split.test else file.name)
+    for recording in trials.rest:
+        files[next(iter(files))].append(f"{recording.name} (rest)")
     members = split.members(trials)
     rows = [(s, str(len(members.get(s, ()))), ", ".join(names)) for s, names in files.items()]
     return ResultTable(("Subject", "Trials", "Files"), rows)
@@ -61,6 +64,8 @@ def main_tables(evaluation: Evaluation) -> list[ResultTable]:
         found.append(sources_table(evaluation.folds, evaluation.answers))
     elif len(evaluation.subjects) > 1:
         found.append(subjects_table(evaluation.subjects))
+    if len(evaluation.subject_commands) > 1:
+        found.append(commands_table("Commands", evaluation.subject_commands))
     return found
 
 
@@ -92,14 +97,29 @@ def overview(evaluation: Evaluation) -> ResultTable:
         shuffled = evaluation.shuffled
         text = f"{len(shuffled)} shufflings averaged {percent(float(np.mean(shuffled)))}"
         rows.append(("Permutation test", f"p = {evaluation.p_value:.3g}; {text}"))
-    if (running := evaluation.continuous) and running.idle_minutes:
-        seen = f"{running.false_activations} in {running.idle_minutes:.1f} idle minutes"
-        rate = running.false_activations_per_minute
-        rows.append(("False activations", f"{rate:.1f} a minute ({seen})"))
-    if running and not math.isnan(running.decided):
-        delay = f"{running.time_to_decision:.2f} s (median), " if running.decided else ""
-        rows.append(("Time to decision", f"{delay}{percent(running.decided)} of trials decided"))
+    if (commands := evaluation.commands) is None:
+        return ResultTable((), rows)
+    delay = f", {commands.delay:.1f} s after the cue (median)" if commands.right else ""
+    seen = f"{commands.false} in {commands.idle_minutes:.1f} idle minutes"
+    rows += [
+        ("Right commands", f"{percent(commands.recall)} of {commands.trials} trials{delay}"),
+        ("Wrong commands", str(commands.wrong)),
+        ("False commands", f"{_number(commands.false_per_minute, 1)} a minute ({seen})"),
+        ("Command F1", f"{_number(commands.f1, 2)}, with precision {percent(commands.precision)}"),
+    ]
     return ResultTable((), rows)
+
+
+def commands_table(title: str, commands: Mapping[str, Commands]) -> ResultTable:
+    rows = [
+        (
+            *(name, percent(own.recall), str(own.wrong), _number(own.false_per_minute, 1)),
+            *(percent(own.precision), _number(own.f1, 2), _number(own.delay, 1)),
+        )
+        for name, own in commands.items()
+    ]
+    header = title, "Trials right", "Wrong", "False a minute", "Precision", "F1", "Delay, s"
+    return ResultTable(header, rows)
 
 
 def classes_table(scores: Scores, classes: Sequence[str]) -> ResultTable:
@@ -217,6 +237,8 @@ def comparison_parts(comparison: Comparison) -> list[ResultTable | str]:
             parts.append(table._replace(header=(f"Sources for {name}", *table.header[1:])))
     elif comparison.ranked_over == "subjects":
         parts += [by_subject_table(comparison, measure) for measure in comparison.by_subject]
+    if commands := {name: r.commands for name, r in comparison.results.items() if r.commands}:
+        parts.append(commands_table("Commands", commands))
     if (costs := costs_table(comparison)).rows:
         parts.append(costs)
     parts.append("\n".join(findings(comparison)))

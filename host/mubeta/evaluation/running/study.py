@@ -8,7 +8,10 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
 
-from mubeta.decoder import Recipe, fit_features
+from mubeta.decoder import Recipe, Trained, fit_features
+from mubeta.decoder.commands import all_commands
+from mubeta.decoder.notices import notices_muted
+from mubeta.evaluation.continuous import follow, has_idle_time
 from mubeta.evaluation.cost import Cost, measure_cost
 from mubeta.evaluation.running.journal import Journal, code_digest, digest
 from mubeta.evaluation.running.workers import Workers
@@ -33,6 +36,8 @@ class Run:
     test_seconds: float
     #: The fields of a Cost, or why there is none.
     cost: dict[str, Any] | str | None = None
+    #: The fields of its Commands, if the fold holds out idle time.
+    commands: dict[str, Any] | None = None
 
 
 def run_study(
@@ -45,7 +50,8 @@ def run_study(
     workers: Workers,
 ) -> dict[str, list[Run] | str]:
     """Each method's runs, or why it cannot be trained. Costs are of the first fold's models."""
-    files = [digest(r.signal, r.rate, r.channels, r.events, r.gaps) for r in trials.recordings]
+    recordings = *trials.recordings, *trials.rest
+    files = [digest(r.signal, r.rate, r.channels, r.events, r.gaps) for r in recordings]
     found: dict[str, Run | str] = {}
     keys: dict[str, list[str]] = defaultdict(list)
     jobs, job_keys = [], []
@@ -78,7 +84,8 @@ def _fold_digest(trials: Trials, files: Sequence[str], fold: Fold) -> str:
     """Of contents, so that renaming files or adding another subject repeats no work."""
     sides = [trials[fold.train], trials[fold.test]]
     parts = [p for s in sides for p in ([files[i] for i in s.recording], s.sample, s.label)]
-    return digest(trials.classes, trials.events, trials.window, *parts)
+    rest = [files[index] for index in fold.resting], files[len(trials.recordings) :]
+    return digest(trials.classes, trials.events, trials.window, *parts, *rest)
 
 
 def _stored(journal: Journal, key: str) -> Run | None:
@@ -117,9 +124,21 @@ def _run_fold(
         test_seconds = lap()
         cost = measure_cost(trained) if costed else None
         plain = asdict(cost) if isinstance(cost, Cost) else cost
-        return Run(scores.tolist(), on_device, feature_seconds, train_seconds, test_seconds, plain)
+        seconds = feature_seconds, train_seconds, test_seconds
+        return Run(scores.tolist(), on_device, *seconds, plain, _commands(trained, trials, fold))
 
     return [run(recipe) for recipe in recipes]
+
+
+def _commands(trained: Trained, trials: Trials, fold: Fold) -> dict[str, Any] | None:
+    if not has_idle_time(trials, fold):
+        return None
+    try:
+        with notices_muted():
+            followed = follow(trained.model, trials, fold)
+    except InputError:  # too few trials for the inner folds, though enough for a forced choice
+        return None
+    return asdict(all_commands(part.commands for part in followed))
 
 
 def _stopwatch() -> Callable[[], float]:

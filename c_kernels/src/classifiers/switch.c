@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
+#include "mubeta/switch.h"
+
+#include "fixed.h"
+#include "mubeta/decision.h"
+#include "odds.h"
+#include "scores.h"
+
+#define WIDEST_ODDS (INT32_C(32) << 16)
+
+typedef struct {
+    uint8_t standing; /* the command, plus 1 */
+    uint8_t wait;     /* hops until it may change */
+    int32_t evidence[];
+} switch_state;
+
+static int32_t log_odds(const mubeta_switch_config *config, const int32_t *scores, size_t label) {
+    const size_t count = (size_t)config->classes + 1;
+    const int32_t *weights = config->weights + label * count;
+    int64_t sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const mubeta_switch_range *range = &config->ranges[i];
+        int32_t score = scores[i] < range->low ? range->low : scores[i];
+        score = score > range->high ? range->high : score;
+        const uint32_t steps = ((uint32_t)score - (uint32_t)range->low) >> range->shift;
+        sum += (int64_t)(int32_t)steps * weights[i];
+    }
+    const int64_t odds = (sum >> 12) + config->biases[label];
+    if (odds < -WIDEST_ODDS) {
+        return -WIDEST_ODDS;
+    }
+    return odds > WIDEST_ODDS ? WIDEST_ODDS : (int32_t)odds;
+}
+
+/* The posterior of all classes together, in Q15. `top` is their highest evidence. */
+static int32_t imagery(const int32_t *evidence, uint8_t classes, int32_t top) {
+    top = top < 0 ? 0 : top;
+    const uint32_t rest = mubeta_exp2_negative((uint32_t)top);
+    const uint32_t total = rest + total_odds(evidence, classes, top);
+    return INT16_MAX - (int32_t)(rest * (uint32_t)INT16_MAX / total);
+}
+
+static void advance(const mubeta_switch_config *config, switch_state *state, uint8_t leader,
+                    const int16_t *probabilities) {
+    if (state->wait != 0 && --state->wait != 0) {
+        return;
+    }
+    const int32_t active = imagery(state->evidence, config->classes, state->evidence[leader]);
+    if (state->standing == 0) {
+        if ((active * probabilities[leader]) >> 15 >= config->threshold) {
+            state->standing = (uint8_t)(leader + 1);
+            state->wait = config->hold;
+        }
+    } else if (active < config->release || probabilities[state->standing - 1] < config->least) {
+        state->standing = 0;
+        state->wait = config->pause;
+    }
+}
+
+bool mubeta_switch(const void *config, mubeta_io *io) {
+    const mubeta_switch_config *settings = config;
+    const uint8_t classes = settings->classes;
+    const int32_t *scores = io->input;
+    switch_state *state = io->state;
+    int32_t *evidence = state->evidence;
+    int16_t *row = io->output;
+
+    const bool usable = (io->flags & MUBETA_FLAGS_UNUSABLE) == 0;
+    for (uint8_t i = 0; i < classes; i++) {
+        const int32_t change = log_odds(settings, scores, i) - evidence[i];
+        evidence[i] = usable ? evidence[i] + round_shift32(change * settings->smoothing, 8) : 0;
+    }
+    const uint8_t leader = (uint8_t)first_highest(evidence, classes);
+    softmax_of(evidence, classes, evidence[leader], row + MUBETA_ROW_PROBABILITIES);
+    if (usable) {
+        advance(settings, state, leader, row + MUBETA_ROW_PROBABILITIES);
+    } else {
+        state->standing = 0;
+        state->wait = 0;
+    }
+    row[MUBETA_ROW_LABEL] = (int16_t)(state->standing - 1);
+    row[MUBETA_ROW_BEST] = (int16_t)first_highest(scores, classes);
+    row[MUBETA_ROW_CONFIDENCE] = row[MUBETA_ROW_PROBABILITIES + leader];
+    row[MUBETA_ROW_FLAGS] = (int16_t)io->flags;
+    return true;
+}
