@@ -11,7 +11,8 @@ from mubeta_gen.files import C_KERNELS
 from mubeta_gen.program import Port, Program, require
 from mubeta_gen.program.classifiers.decide import DecisionStage
 
-#: The baud rate of a device and of the host, unless they are told another.
+#: The baud rate of a device and of the host, unless they are told another. Every board's clock
+#: divides to it exactly, and so does that of a micro:bit's USB chip, which makes 460,800 500,000.
 BAUD = 250_000
 #: How many samples can wait while a decision is computed. A power of two up to 128.
 QUEUE_FRAMES = 32

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mubeta_gen.emit import DEFAULT_PREFIX, Optimize, c_sources
-from mubeta_gen.emit.link import link_sources
+from mubeta_gen.emit.link import BAUD, link_sources
 from mubeta_gen.files import C_KERNELS, PathLike, write_tree
 from mubeta_gen.program import Program
 from mubeta_gen.targets import memory
-from mubeta_gen.targets.catalog import BAUD, Target, find_target
+from mubeta_gen.targets.catalog import Target, find_target
 from mubeta_gen.targets.compiler import CompilerError, compile_object, make
 from mubeta_gen.targets.headset import Wiring, config_header, find_obstacle
 from mubeta_gen.targets.images import as_binary, as_intel_hex, as_uf2
@@ -33,14 +33,38 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Firmware:
-    """A built image: an ELF file, or a program for the desktop. `files` are all that were written.
+    """Firmware that has been built. Sizes are in bytes.
 
-    `flash_bytes` and `ram_bytes` are the whole image's, with the stack's reserve. The decoder's
-    flash is its kernels, tables and the library routines that they call; its RAM is its state, to
-    which its stack adds. `adc_inputs` gives each channel's input on the ADS1299, unless
-    `cannot_sample` says why only a host can feed this program. `pins` gives each signal's pin.
-    With `slow_constants`, the board reads them from slow flash, since they do not fit in its RAM.
-    `self_test_flash_bytes` is what an application that calls the self-test adds to the decoder.
+    Attributes
+    ----------
+    program : Program
+        What it runs.
+    target : Target
+        The board that it is for.
+    image : pathlib.Path
+        The ELF file, or for the desktop the program.
+    files : tuple of pathlib.Path
+        All that were written.
+    flash_bytes, ram_bytes : int
+        The size of the whole image, with the stack's reserve.
+    decoder_flash_bytes : int
+        The decoder's kernels, its tables and the library routines that they call.
+    decoder_ram_bytes : int
+        The decoder's state, without its stack.
+    adc_inputs : dict of str to int
+        Each channel's input on the converter, from 1.
+    cannot_sample : str or None
+        Why only a host can feed this program, if that is so.
+    pins : dict of str to str
+        The pin of each signal.
+    baud : int
+        The speed of its serial port.
+    clock_hertz : int or None
+        The core's clock. None on the desktop.
+    slow_constants : bool
+        Whether the board reads constants from slow flash, since they do not fit in its RAM.
+    self_test_flash_bytes : int
+        What an application that calls the self-test adds to the decoder's flash.
     """
 
     program: Program
@@ -86,9 +110,31 @@ def build_firmware(
     sources: Mapping[str, str] | None = None,
     beside: Mapping[str, str] | None = None,
 ) -> Firmware:
-    """Builds into `folder`. `sources` replaces or adds C files, by their paths in `c_sources`, or
-    as `device/NAME`, `adc/NAME` and `boards/FOLDER/NAME`. `beside` adds files to the folder.
-    All are written, or none."""
+    """Compile and link a program with the firmware of one board. All files are written, or none.
+
+    Parameters
+    ----------
+    program : Program
+        A model's program, or one from `recorder_program`.
+    target : str or Target
+        A board that ``mubeta targets`` lists.
+    folder : path
+        Where to write the images.
+    optimize : {"size", "speed"}
+        Whether trees become tables or code.
+    wiring : Wiring, optional
+        The inputs, pins and speeds, if not the board's usual ones.
+    sources : mapping of str to str, optional
+        C files to replace or add, by their paths in `c_sources`, or as ``device/NAME``,
+        ``adc/NAME`` and ``boards/FOLDER/NAME``.
+    beside : mapping of str to str, optional
+        Further text files for the folder, by name.
+
+    Returns
+    -------
+    Firmware
+        The files that were written, and their sizes.
+    """
     target, wiring = find_target(target), wiring or Wiring()
     config = config_header(program, target, wiring)
     memory.refuse_oversize(program, target)

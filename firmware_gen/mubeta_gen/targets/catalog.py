@@ -8,10 +8,6 @@ from mubeta_gen.targets.chips import Chip
 from mubeta_gen.targets.pins import Pinout
 from mubeta_gen.targets.tools import ARM_GCC, NATIVE_CC, QEMU_ARM, QEMU_RISCV, RISCV_GCC, Tool
 
-#: Every board's clock divides to this exactly, and so does that of a micro:bit's USB chip, which
-#: would turn 460,800 into 500,000.
-BAUD = 250_000
-
 
 @dataclass(frozen=True)
 class Emulator:
@@ -30,9 +26,34 @@ class Emulator:
 
 @dataclass(frozen=True)
 class Target:
-    """`folders` are those of c_kernels/boards that it compiles; the last holds its memory.ld.
+    """A board that firmware can be built for.
 
-    With a `uf2_family`, that folder also holds a uf2.ld that leaves room for the bootloader.
+    Attributes
+    ----------
+    name : str
+        What ``--target`` calls it.
+    description : str
+        The board and its chip.
+    tested : str
+        How far it has been tested.
+    compiler : Tool
+        Its C compiler.
+    flags : tuple of str
+        The compiler's flags that choose the core.
+    folders : tuple of str
+        The folders of ``c_kernels/boards`` that it compiles. The last holds its ``memory.ld``.
+    chip : Chip or None
+        Its clocks and currents. None for this computer.
+    emulator : Emulator or None
+        The QEMU machine that runs it.
+    uf2_family : int or None
+        Its family ID in a UF2 file. With one, a ``uf2.ld`` leaves room for the bootloader.
+    pyocd_name : str or None
+        What pyOCD calls the chip, if it can program it.
+    pinout : Pinout or None
+        Its pins, and those that the signals have by default.
+    has_j_link : bool
+        Whether its debug probe and serial port are a J-Link's.
     """
 
     name: str
@@ -55,6 +76,7 @@ class Target:
 
     @property
     def is_native(self) -> bool:
+        """Whether it is this computer."""
         return self.chip is None
 
 

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mubeta_gen.emit.link import BAUD
 from mubeta_gen.emit.text import c_string
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Converter, Port, Program, require
 from mubeta_gen.program.classifiers.decide import Decide
 from mubeta_gen.program.converter import ADS1299_GAINS, ADS1299_RATES, ANALOG, MOST_INPUTS
 from mubeta_gen.program.gather import Gather
-from mubeta_gen.targets.catalog import BAUD, Target
+from mubeta_gen.targets.catalog import Target
 from mubeta_gen.targets.clocks import clock_at
 
 #: The driver cannot see VCAP1, whose 100 uF must reach 1.1 V before the chip is reset.

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 from mubeta.bridge.load import load_of
 from mubeta.bridge.profile import Profile
+from mubeta_gen.emit.link import BAUD
 from mubeta_gen.program import Port, require
 from mubeta_gen.program.converter import ADS1299, MOST_INPUTS
 from mubeta_gen.targets import find_target
-from mubeta_gen.targets.catalog import BAUD
 from mubeta_gen.targets.clocks import slowest_clock
 
 #: To start the crystal, send one decision and wait for the tick that switches the port off.
