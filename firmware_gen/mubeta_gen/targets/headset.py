@@ -11,7 +11,7 @@ from mubeta_gen.emit.link import BAUD
 from mubeta_gen.emit.text import c_string
 from mubeta_gen.errors import InputError
 from mubeta_gen.program import Converter, Port, Program, require
-from mubeta_gen.program.classifiers.decide import Decide
+from mubeta_gen.program.classifiers.decide import DecisionStage
 from mubeta_gen.program.converter import ADS1299_GAINS, ADS1299_RATES, ANALOG, MOST_INPUTS
 from mubeta_gen.program.gather import Gather
 from mubeta_gen.targets.catalog import Target
@@ -147,8 +147,10 @@ def _pin_class(program: Program, name: str | None) -> int:
     if name is None:
         return _NO_CLASS
     last = program.stages[-1]
-    require(isinstance(last, Decide), "This program makes no decisions, so none can drive a pin.")
-    classes = last.source.names
+    require(
+        isinstance(last, DecisionStage), "This program makes no decisions, so none can drive a pin."
+    )
+    classes = last.classes
     require(name in classes, f"The model has no class {name!r}. Choose from {', '.join(classes)}.")
     return classes.index(name)
 
