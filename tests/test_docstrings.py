@@ -13,7 +13,7 @@ from numpydoc.docscrape import NumpyDocString
 import mubeta
 from tests.test_public_names import public_names
 
-UNFINISHED = r"\.(decoder|recordings|evaluation|lower|targets|bridge|filter_bank|sliding)"
+UNFINISHED = r"\.lower"
 # A parameter or field whose name or type matches the first pattern must be described by the second.
 MUST_STATE = {
     "its shape": (r": (?!.*(Callable|Mapping|dict)).*(ndarray|Array|_Supports)", r"shape"),
@@ -36,11 +36,17 @@ def public_objects():
 
 def own_members(cls):
     """The public methods and properties that we wrote, in the class or in one of its bases."""
+    fields = getattr(cls, "__dataclass_fields__", ())
     for name, member in inspect.getmembers_static(cls):
         is_method = isinstance(member, property | cached_property | classmethod | staticmethod)
         owner = next((base for base in cls.__mro__ if name in vars(base)), object)
         ours = owner.__module__.startswith(("mubeta", __name__))
-        if ours and name[0] != "_" and (is_method or inspect.isfunction(member)):
+        if (
+            ours
+            and name[0] != "_"
+            and name not in fields
+            and (is_method or inspect.isfunction(member))
+        ):
             yield name, getattr(cls, name)
 
 

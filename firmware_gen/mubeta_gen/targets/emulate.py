@@ -50,12 +50,27 @@ def launch(
     eeg: ArrayLike | None = None,
     speed: float = 1.0,
 ) -> Iterator[Emulated]:
-    """Starts the firmware, and stops it at the end of the block, or if this process dies first.
+    """Run firmware in its emulator, in a ``with`` block.
 
-    On the desktop, `eeg` plays through the simulated ADS1299 in a loop, from the top at each
-    power-up: samples by the program's channels, in microvolts, with NaN where an electrode is off.
-    It plays at `speed` times real time, or at 0 as fast as the firmware takes it. Only in real time
-    can a slow host lose samples: otherwise the device waits.
+    It is stopped at the end of the block, or if this process dies first.
+
+    Parameters
+    ----------
+    firmware : Firmware
+        What to run.
+    count_instructions : bool
+        Whether the emulator's clock counts instructions, for profiling.
+    eeg : array-like, shape (n_samples, n_channels), optional
+        For the target ``"desktop"``: microvolts that the simulated converter plays in a loop, from
+        the top at each power-up. NaN is an electrode that is off.
+    speed : float
+        How fast `eeg` plays, as a multiple of real time. With 0 it goes as fast as the firmware
+        takes it. Only in real time can a slow host lose samples; otherwise the device waits.
+
+    Yields
+    ------
+    Emulated
+        The running device. Give its `port` to `mubeta.bridge.connect`.
     """
     target, emulator = firmware.target, firmware.target.emulator
     require(eeg is None or target.is_native, "Only the target desktop has a simulated ADS1299.")

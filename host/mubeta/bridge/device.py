@@ -158,8 +158,22 @@ class Device:
 
 @contextmanager
 def connect(port: str, timeout: float | None = None, *, baud: int = BAUD) -> Iterator[Device]:
-    """The device on a serial port, a pyserial URL or `ble://NAME`. Afterwards it goes back to its
-    own ADC. It may be silent for `timeout` seconds: by default 10, or 30 over Bluetooth."""
+    """Connect to a board, in a ``with`` block. Afterwards the board goes back to its own converter.
+
+    Parameters
+    ----------
+    port : str
+        A serial port, a pyserial URL or ``ble://NAME``. `list_ports` finds them.
+    timeout : float, optional
+        How many seconds the board may stay silent. The default is 10, or 30 over Bluetooth.
+    baud : int
+        The serial port's speed, which must be the one that the firmware was built with.
+
+    Yields
+    ------
+    Device
+        The connected board.
+    """
     check_baud(baud)
     if timeout is None:
         timeout = _RADIO_SECONDS if is_wireless(port) else _PORT_SECONDS

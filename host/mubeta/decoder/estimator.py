@@ -22,12 +22,35 @@ from mubeta_gen.program import FloatArray, require
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
-    """Trains the integer decoder on trials x channels x samples in microvolts, or on MNE Epochs.
+    """A recipe as a scikit-learn classifier of EEG trials.
 
-    Arrays need `rate`, and start at the cue. `channel_names` names all their channels, and
-    `channels` chooses among them as the recipe's key does. Predictions come from the C kernels.
-    A recipe that recentres adapts to the trials of one call in their order, from a fresh start.
-    The fitted `model_` can be saved and exported.
+    The predictions come from the C kernels, so they are those of the device. A recipe that
+    recentres adapts to the trials of one call in their order, and starts afresh with each call.
+
+    Parameters
+    ----------
+    recipe : Recipe, str or path
+        What to train: a recipe, or its name or file.
+    rate : float, optional
+        The sampling rate in Hz. Arrays need it; MNE's `Epochs` know their own.
+    channel_names : list of str, optional
+        The names of all the channels of an array, in order.
+    channels : str or list of str, optional
+        Which channels to use, as in `train`.
+    classifier : str, optional
+        A classifier in place of the recipe's.
+    window : (float, float), optional
+        The start and end of the imagery, in seconds after the cue. A trial in an array starts at
+        its cue.
+    seed : int
+        Fixes every random choice.
+
+    Attributes
+    ----------
+    classes_ : ndarray, shape (n_classes,)
+        The labels.
+    model_ : Model
+        The fitted decoder, which can be exported and verified.
     """
 
     def __init__(
@@ -50,7 +73,20 @@ class Decoder(ClassifierMixin, BaseEstimator):
         self.seed = seed
 
     def fit(self, X: Any, y: ArrayLike | None = None) -> Self:
-        """Epochs bring their own labels, unless `y` is given."""
+        """Train the decoder.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples), or mne.Epochs
+            The trials, in microvolts if they are an array.
+        y : array-like, shape (n_trials,), optional
+            Each trial's class. `Epochs` bring their own.
+
+        Returns
+        -------
+        Decoder
+            This estimator.
+        """
         recording = self._recording(X, y)
         names = [event.label for event in recording.events]
         require(len(names) > 0 and UNLABELLED not in names, "Give each trial a label, as `y`.")
@@ -69,19 +105,67 @@ class Decoder(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
+        """Predict each trial's class.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples), or mne.Epochs
+            The trials, in microvolts if they are an array.
+
+        Returns
+        -------
+        ndarray, shape (n_trials,)
+            Values of ``classes_``.
+        """
         best = self._scores(X).argmax(axis=1)
         return self.classes_[best]
 
     def decision_function(self, X: Any) -> FloatArray:
+        """Compute the classifier's scores.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples), or mne.Epochs
+            The trials, in microvolts if they are an array.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_classes)
+            A score for each class. For two classes the shape is (n_trials,), and a positive score
+            means the second.
+        """
         scores = self._scores(X)
         return scores[:, 1] - scores[:, 0] if scores.shape[1] == 2 else scores
 
     def predict_proba(self, X: Any) -> FloatArray:
-        """Of each trial's window alone, calibrated by cross-validation."""
+        """Compute the classes' probabilities, from each trial's window alone.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_trials, n_channels, n_samples), or mne.Epochs
+            The trials, in microvolts if they are an array.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_classes)
+            Probabilities that were calibrated by cross-validation.
+        """
         scores = self._scores(X)
         return softmax(scores * self.model_.decision.sharpness, axis=1)
 
     def save(self, path: PathLike) -> Path:
+        """Write the fitted model to a file.
+
+        Parameters
+        ----------
+        path : path
+            Where to write. The usual suffix is ``.mubeta``.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         check_is_fitted(self)
         return self.model_.save(path)
 

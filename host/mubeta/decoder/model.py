@@ -31,7 +31,23 @@ _MOST_MEMORY_BYTES = 1 << 28
 
 @dataclass(frozen=True)
 class Decisions:
-    """One entry a hop. `label` is a class index, or -1 for no decision; `time` is in seconds."""
+    """What a model decided during a recording, with one entry for each hop.
+
+    Attributes
+    ----------
+    time : ndarray, shape (n_hops,)
+        When each window ended, in seconds from the start of the recording.
+    label : ndarray of int, shape (n_hops,)
+        The index of the class that was decided, or -1 for no decision.
+    best : ndarray of int, shape (n_hops,)
+        The index of the window's best class, with no smoothing and no rejection.
+    confidence : ndarray, shape (n_hops,)
+        The largest probability, from 0 to 1.
+    flags : ndarray of int, shape (n_hops,)
+        The bits of `mubeta_gen.program.Flag`.
+    probabilities : ndarray, shape (n_hops, n_classes)
+        Each class's probability.
+    """
 
     time: FloatArray
     label: IntArray
@@ -39,6 +55,9 @@ class Decisions:
     confidence: FloatArray
     flags: IntArray
     probabilities: FloatArray
+
+    def __repr__(self) -> str:
+        return f"<Decisions at {len(self.time):,} hops: {np.count_nonzero(self.onset):,} commands>"
 
     @property
     def onset(self) -> np.ndarray:
@@ -48,9 +67,22 @@ class Decisions:
 
 @dataclass(frozen=True, eq=False)
 class Model(Deployable):
-    """Everything here is computed by the C kernels, and each recording is run from start-up.
+    """A trained decoder, as `train` and `load_model` give it. Print it for a summary.
 
-    `events` maps files' labels to classes; `window` and `hop` are in seconds.
+    Its methods run the same C kernels as the device, and run each recording from start-up.
+
+    Attributes
+    ----------
+    program : mubeta_gen.program.Program
+        The integer stages, from ADC counts to decisions.
+    events : dict of str to str
+        The class of each label in the training files.
+    window : (float, float)
+        The start and end of a trial's imagery, in seconds after its cue.
+    hop : float
+        The seconds from one decision to the next.
+    training : dict
+        The recipe, the seed, the trial counts and the cross-validated figures.
     """
 
     program: Program
@@ -69,10 +101,12 @@ class Model(Deployable):
 
     @property
     def hash(self) -> str:
+        """16 hexadecimal digits that identify the program. Firmware reports the same."""
         return self.program.hash
 
     @property
     def classes(self) -> tuple[str, ...]:
+        """The names of the classes, in the order of their indices."""
         return self.decision.classes
 
     @property
@@ -82,6 +116,7 @@ class Model(Deployable):
 
     @property
     def rate(self) -> float:
+        """The sampling rate that the model takes, in Hz."""
         return self.program.source.rate
 
     @property
@@ -98,7 +133,20 @@ class Model(Deployable):
     def trials(
         self, recordings: Recording | Iterable[Recording], events: Mapping[str, str] | None = None
     ) -> Trials:
-        """Cut as in training. `events` maps labels other than training's to the same classes."""
+        """Find the trials of some recordings, cut as in training.
+
+        Parameters
+        ----------
+        recordings : Recording or list of Recording
+            The EEG, such as `read` returns.
+        events : dict of str to str, optional
+            The model's class for each label, if the labels differ from those of training.
+
+        Returns
+        -------
+        Trials
+            The trials, with their classes numbered as the model numbers them.
+        """
         if events is None:
             return find_trials(recordings, self.events, self.window, allow_absent=True)
         found = find_trials(recordings, events, self.window)
@@ -111,22 +159,68 @@ class Model(Deployable):
         return replace(found, classes=self.classes, label=own[found.label])
 
     def samples(self, recording: Recording) -> Stream:
-        """The recording as the ADC counts that the program takes."""
+        """Convert a recording to what the device's converter would give.
+
+        Parameters
+        ----------
+        recording : Recording
+            The EEG. It must have the model's channels.
+
+        Returns
+        -------
+        mubeta_gen.program.Stream
+            Rows of ADC counts at the model's rate, of shape (n_samples, n_channels).
+        """
         return adc_counts(recording, self.program.source)
 
     def features(self, trials: Trials) -> tuple[tuple[str, ...], FloatArray]:
-        """The names of what the classifier reads, and its values for each trial."""
+        """Compute what the classifier reads.
+
+        Parameters
+        ----------
+        trials : Trials
+            The trials, cut by `trials`.
+
+        Returns
+        -------
+        names : tuple of str
+            The features' names.
+        values : ndarray, shape (n_trials, n_features)
+            The real values that the device's integers stand for.
+        """
         streams = Streams(Program(self.program.stages[:-2]))
         return streams.program.output.names, streams.program.output.real(streams.at(trials))
 
     def scores(self, trials: Trials) -> FloatArray:
-        """Trials x classes, at the last hop before each trial's window ends."""
+        """Compute the classifier's scores, at the last hop before each trial's window ends.
+
+        Parameters
+        ----------
+        trials : Trials
+            The trials, cut by `trials`.
+
+        Returns
+        -------
+        ndarray, shape (n_trials, n_classes)
+            A score for each class. The highest is the best.
+        """
         streams = Streams(Program(self.program.stages[:-1]))
         warn_of_bad_signal(streams.flags_at(trials))
         return streams.program.output.real(streams.at(trials))[:, : len(self.classes)]
 
     def predict(self, trials: Trials) -> IntArray:
-        """Each trial's best class, with no smoothing and no rejection."""
+        """Predict each trial's best class, with no smoothing and no rejection.
+
+        Parameters
+        ----------
+        trials : Trials
+            The trials, cut by `trials`.
+
+        Returns
+        -------
+        ndarray of int, shape (n_trials,)
+            Indices into `classes`.
+        """
         numbered = {name: label for label, name in enumerate(self.classes)}
         require(
             all(numbered.get(name, label) == label for label, name in enumerate(trials.classes)),
@@ -135,6 +229,18 @@ class Model(Deployable):
         return self.scores(trials).argmax(axis=1)
 
     def decode(self, recording: Recording) -> Decisions:
+        """Run the whole decoder over a recording, as the device would.
+
+        Parameters
+        ----------
+        recording : Recording
+            The EEG. It needs no cues.
+
+        Returns
+        -------
+        mubeta.decoder.Decisions
+            The output at every hop.
+        """
         stream = Streams(self.program).of(recording)
         rows = stream.rows
         return Decisions(
@@ -169,7 +275,14 @@ class Model(Deployable):
         return all_commands(parts)
 
     def summary(self) -> dict[str, Any]:
-        """Plain data. `events` counts the training trials of each class."""
+        """Describe the model in plain values, as ``mubeta info --json`` does.
+
+        Returns
+        -------
+        dict
+            Its inputs, classes, stages and held-out figures. ``events`` counts the training trials
+            of each class.
+        """
         training = self.training
         return {
             "hash": self.hash,
@@ -200,12 +313,41 @@ class Model(Deployable):
         )
 
     def save(self, path: PathLike) -> Path:
+        """Write the model to a file. The same model always gives the same bytes.
+
+        Parameters
+        ----------
+        path : path
+            Where to write. The usual suffix is ``.mubeta``.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
         arrays: dict[str, Any] = {}
         document = vars(self) | {"program": encode(self.program, arrays)}
         return write_archive(path, document, arrays)
 
 
 def load_model(path: PathLike) -> Model:
+    """Open a saved model. No code in the file is run.
+
+    Parameters
+    ----------
+    path : path
+        A ``.mubeta`` file, from this version of mubeta or an earlier one.
+
+    Returns
+    -------
+    Model
+        The trained decoder.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or is not a model.
+    """
     document, arrays = read_archive(path)
     try:
         model = _checked(document, decode(document["program"], arrays))

@@ -64,7 +64,37 @@ class DecisionSettings:
 
 @dataclass(frozen=True)
 class Recipe:
-    """The keys of a recipe file. `classifier` and `parameters` come from its [classifier] table."""
+    """What to train: the keys of a recipe file. Get one from `load_recipe`.
+
+    Attributes
+    ----------
+    name : str
+        The built-in recipe's name, or the file's.
+    rate : float
+        The sampling rate in Hz after the rate change, at which features are computed.
+    hop : float
+        The seconds from one decision to the next.
+    microvolts_per_count : float
+        The size of an ADS1299's count, if `adc` is not given.
+    headroom : float
+        At least how many times the loudest channel's median rms fits in 16 bits.
+    channels : str or tuple of str
+        The electrodes' names, or a rule for choosing them, as in `train`.
+    filter, spatial, recentre, decision : settings or None
+        The recipe's tables of these names. None leaves the stage out.
+    mspca, features : dict or None
+        The arguments of the denoiser, and the ``method`` and arguments of the features.
+    select : {"all", "cfs"}
+        Whether to keep only some of the features.
+    classifier : str
+        The classifier's name.
+    parameters : dict
+        The other keys of the ``[classifier]`` table.
+    adc : str or None
+        The headset's converter, as in `train`.
+    device_rate : float or None
+        The headset's sampling rate in Hz. None means that of the first recording.
+    """
 
     name: str = "recipe"
     rate: Annotated[float, 8, 10_000] = 100.0
@@ -106,12 +136,36 @@ class Recipe:
         return ChannelChoice.parse(self.channels).names
 
     def with_classifier(self, name: str | None) -> Self:
-        """Another classifier has its own defaults, not this one's parameters."""
+        """Change the classifier. A new one has its own defaults, not the old one's parameters.
+
+        Parameters
+        ----------
+        name : str or None
+            The classifier's name, or None for no change.
+
+        Returns
+        -------
+        Recipe
+            The changed recipe.
+        """
         name = self.classifier if name is None else name.strip().lower()
         return self if name == self.classifier else replace(self, classifier=name, parameters={})
 
     def with_mspca(self, mode: str) -> Self:
-        """MSPCA leaves little of the weaker components, so adding it takes back spare headroom."""
+        """Add, change or remove denoising by multiscale PCA.
+
+        MSPCA leaves little of the weaker components, so adding it also gives up any spare headroom.
+
+        Parameters
+        ----------
+        mode : {"window", "fixed", "off"}
+            How its projections are found.
+
+        Returns
+        -------
+        Recipe
+            The changed recipe.
+        """
         if mode.strip().lower() == "off":
             return replace(self, mspca=None)
         if self.mspca is not None:
@@ -119,10 +173,29 @@ class Recipe:
         return replace(self, mspca={"mode": mode}, headroom=min(self.headroom, Recipe.headroom))
 
     def make_classifier(self, seed: int) -> BaseEstimator:
+        """Make the recipe's classifier.
+
+        Parameters
+        ----------
+        seed : int
+            Fixes every random choice.
+
+        Returns
+        -------
+        sklearn.base.BaseEstimator
+            The classifier, not yet fitted.
+        """
         return make_classifier(self.classifier, seed, **_spelt_for_sklearn(self.parameters))
 
 
 def recipe_names() -> list[str]:
+    """List the built-in recipes.
+
+    Returns
+    -------
+    list of str
+        Their names, in alphabetical order.
+    """
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
@@ -150,13 +223,24 @@ def load_recipe(
     device_rate: float | None = None,
     **keys: Any,
 ) -> Recipe:
-    """A built-in recipe or a TOML file, with some of its choices changed.
+    """Load a recipe, with some of its choices changed.
 
-    `mspca` is "window", "fixed" or "off". `adc` is the headset's converter, and `device_rate` its
-    sampling rate in Hz if that is not the recordings' own.
+    Parameters
+    ----------
+    recipe : str, path or Recipe
+        A built-in recipe's name, a TOML file, or a recipe to change.
+    classifier, channels, select, mspca : optional
+        Choices in place of the recipe's own, as in `train`.
+    adc, device_rate : optional
+        The headset's converter and its sampling rate in Hz, as in `train`.
+    **keys
+        Any other key of a recipe, such as ``hop=0.5``. A dictionary changes part of a table, as in
+        ``features={"levels": 3}``, and None drops a table, as in ``recentre=None``.
 
-    Other keywords are the recipe's keys, as in `hop=0.5`,
-    `features={"levels": 3}` to change part of a table, or `recentre=None` to drop one.
+    Returns
+    -------
+    Recipe
+        The recipe, with every key checked.
     """
     loaded = (recipe if isinstance(recipe, Recipe) else _parse(recipe)).with_classifier(classifier)
     if mspca is not None:

@@ -28,14 +28,30 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class FittedFeatures:
-    """Everything before the classifier, fitted. Several classifiers can share it."""
+    """Everything before the classifier, fitted. Several classifiers can share it.
+
+    Attributes
+    ----------
+    trials : Trials
+        The training trials.
+    recipe : Recipe
+        What was trained.
+    seed : int
+        The seed of every random choice.
+    features : Pipeline
+        The fitted steps from ADC counts to features.
+    """
 
     trials: Trials
     recipe: Recipe
     seed: int
     features: Pipeline
 
+    def __repr__(self) -> str:
+        return f"<FittedFeatures {self.recipe.name}, on {len(self.trials)} trials>"
+
     def fit_classifier(self, name: str | None = None) -> "Trained":
+        """Fit the recipe's classifier, or the one with this name, and return a `Trained`."""
         recipe = self.recipe.with_classifier(name)
         estimator = recipe.make_classifier(self.seed)
         try:
@@ -50,13 +66,34 @@ class FittedFeatures:
 
 @dataclass(frozen=True)
 class Trained:
-    """A fitted decoder with its floating-point twin, which a saved model no longer has."""
+    """A fitted decoder with its floating-point twin, which a saved model no longer has.
+
+    Its `model` is what can be saved and exported.
+
+    Attributes
+    ----------
+    trials : Trials
+        The training trials.
+    recipe : Recipe
+        What was trained.
+    seed : int
+        The seed of every random choice.
+    features : Pipeline
+        The fitted steps from ADC counts to features.
+    estimator : sklearn.base.BaseEstimator
+        The fitted classifier, in floating point.
+    """
 
     trials: Trials
     recipe: Recipe
     seed: int
     features: Pipeline
     estimator: BaseEstimator
+
+    def __repr__(self) -> str:
+        return (
+            f"<Trained {self.recipe.name}, {self.recipe.classifier}, on {len(self.trials)} trials>"
+        )
 
     @property
     def on_device(self) -> bool:
@@ -156,12 +193,46 @@ def _fit_pipeline(trials: Trials, recipe: Recipe, learns_rest: bool) -> Pipeline
 
 
 def fit_features(trials: Trials, recipe: Recipe | PathLike, seed: int = 0) -> FittedFeatures:
+    """Fit everything before the classifier, so that several classifiers can share the work.
+
+    Parameters
+    ----------
+    trials : Trials
+        The trials to learn from, as `find_trials` gives them.
+    recipe : Recipe, str or path
+        What to train: a recipe, or its name or file.
+    seed : int
+        Fixes every random choice.
+
+    Returns
+    -------
+    FittedFeatures
+        Call its `fit_classifier` for each classifier.
+    """
     trials.require_trainable(fewest=2)
     recipe = recipe if isinstance(recipe, Recipe) else load_recipe(recipe)
     pipeline = _fit_pipeline(trials, recipe, can_learn_rest(trials, recipe.decision))
     return FittedFeatures(trials, recipe, seed, pipeline)
 
 
-def fit(trials: Trials, recipe: Recipe | PathLike, seed: int = 0) -> Trained:
-    """Only these trials' windows and labels are used, whatever else their recordings hold."""
+def fit(trials: Trials, recipe: Recipe | PathLike = "default", seed: int = 0) -> Trained:
+    """Train a decoder on trials that you have already cut. `train` starts from files.
+
+    Each step is fitted on the integer output of the steps before it. Nothing is learnt from any
+    other trial that the same recordings hold, so a subset of the trials can serve as a fold.
+
+    Parameters
+    ----------
+    trials : Trials
+        The trials to learn from, as `find_trials` gives them.
+    recipe : Recipe, str or path
+        What to train: a recipe, or its name or file.
+    seed : int
+        Fixes every random choice.
+
+    Returns
+    -------
+    mubeta.decoder.Trained
+        The fitted stages. Its `model` adds the decision stage, and warns if it is at chance.
+    """
     return fit_features(trials, recipe, seed).fit_classifier()

@@ -28,9 +28,34 @@ from mubeta_gen.program import FloatArray
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`answers` are the integer decoder's, one entry a fold, and `float_answers` its twin's.
+    """How one recipe did on trials that it was not trained on. Print it for the command's tables.
 
-    For a recipe that is not `on_device`, both are the twin's.
+    Attributes
+    ----------
+    trials, recipe, split, seed
+        What was evaluated, and how.
+    folds : list of Fold
+        The trials that each fold trained and tested on.
+    on_device : bool
+        False if the recipe has no integer form. Every answer is then the float twin's.
+    answers, float_answers : list of Answers
+        The scores that the integer decoder and its float twin gave each trial, fold by fold.
+    scores, float_scores : Scores
+        Their figures over all folds.
+    subjects : dict of str to Scores
+        The integer decoder's figures for each subject.
+    continuous : Continuous or None
+        False activations and the time to a decision. None for files of separate trials.
+    shuffled : list of float
+        The accuracy with each shuffling of the labels.
+    time_course : list of (float, float)
+        With `details`: seconds from the cue, and the accuracy at that time.
+    features : list of Relevance
+        With `details`: the features, ranked by how well they separate the classes.
+    cost : Cost, str or None
+        With `details`: the device cost of the first fold's model, or why there is none.
+    followed : list of Followed
+        The decoder's output at the held-out hops of continuous recordings.
     """
 
     trials: Trials
@@ -45,13 +70,10 @@ class Evaluation:
     float_scores: Scores
     subjects: dict[str, Scores]
     continuous: Continuous | None
-    #: The accuracy with each shuffling of the labels.
     shuffled: list[float]
-    #: These three are filled in if `details` are asked for. The cost is of the first fold's model.
     time_course: list[tuple[float, float]]
     features: list[Relevance]
     cost: Cost | str | None
-    #: The held-out hops of continuous recordings.
     followed: Sequence[Followed] = ()
 
     @property
@@ -74,6 +96,7 @@ class Evaluation:
 
     @property
     def p_value(self) -> float | None:
+        """The permutation test's p-value, or None if the labels were not shuffled."""
         return permutation_p_value(self.scores.accuracy, self.shuffled) if self.shuffled else None
 
     @property
@@ -96,6 +119,7 @@ class Evaluation:
 
     @property
     def bits_per_minute(self) -> float:
+        """The information transfer rate, at one trial every `seconds_per_trial`."""
         return self.scores.bits_per_trial * 60 / self.seconds_per_trial
 
     def __str__(self) -> str:
@@ -161,7 +185,30 @@ def evaluate(
     details: bool = False,
     workers: Workers | None = None,
 ) -> Evaluation:
-    """Trains afresh in every fold. `details` adds what only the report shows."""
+    """Score a recipe, training afresh in every fold. `mubeta.evaluate` starts from files.
+
+    Parameters
+    ----------
+    trials : mubeta.Trials
+        All the trials.
+    recipe : mubeta.Recipe
+        What to train.
+    split : Split, optional
+        How to divide the trials. The default is by file, or into blocks if there is one file.
+    seed : int
+        Fixes every random choice.
+    permutations : int
+        How many times to repeat the evaluation with shuffled labels, for a p-value.
+    details : bool
+        Whether to add what only `write_report` shows, which takes longer.
+    workers : Workers, optional
+        Where the work runs. The default is this process.
+
+    Returns
+    -------
+    Evaluation
+        The scores.
+    """
     split, workers = split or Split(), workers or Workers()
     trials.require_trainable()
     folds = seal(trials, split.make(trials, seed))

@@ -40,18 +40,35 @@ class Result:
 
 @dataclass(frozen=True)
 class Comparison:
+    """Several methods, scored on the same folds. Print it for the command's tables.
+
+    Attributes
+    ----------
+    kind : str
+        The kind of split.
+    folds : list of Fold
+        The trials that each fold trained and tested on.
+    results : dict of str to Result
+        Each method's `scores`, `commands`, times and device `cost`.
+    failures : dict of str to str
+        The methods that could not be trained, and why.
+    ranking : Ranking or None
+        None for a single method, or for one subject in one fold.
+    ranked_over : {"subjects", "folds"}
+        What the methods were ranked within. It is folds if there is only one subject.
+    by_subject : tuple of str
+        The fields of `Scores` that get a table by subject when this is printed.
+    further : tuple of Comparison
+        The same methods on a preset's other splits.
+    """
+
     kind: str
     folds: list[Fold]
     results: dict[str, Result]
-    #: The methods that could not be trained, and why.
     failures: dict[str, str]
-    #: None for one method, or for one subject in one fold.
     ranking: Ranking | None
-    #: "subjects", or "folds" if there is only one subject.
     ranked_over: str
-    #: The fields of Scores that get a table by subject when this is printed.
     by_subject: tuple[str, ...] = ("accuracy",)
-    #: The same methods on a preset's other splits.
     further: tuple["Comparison", ...] = ()
 
     def __str__(self) -> str:
@@ -99,7 +116,30 @@ def compare(
     results: PathLike | None = None,
     workers: Workers | None = None,
 ) -> Comparison:
-    """`results` is a file that keeps finished work. `costs` profiles each method on a chip."""
+    """Score several recipes on the same folds, and rank them. `mubeta.compare` starts from files.
+
+    Parameters
+    ----------
+    trials : mubeta.Trials
+        All the trials.
+    methods : dict of str to mubeta.Recipe
+        The recipes by name, such as `Grid.methods` returns.
+    split : Split, optional
+        How to divide the trials. The default is by file, or into blocks if there is one file.
+    seed : int
+        Fixes every random choice.
+    costs : bool
+        Whether to profile each method on an emulated STM32F405.
+    results : path, optional
+        A file that keeps finished work, so that an interrupted run can resume.
+    workers : Workers, optional
+        Where the work runs. The default is this process.
+
+    Returns
+    -------
+    Comparison
+        The scores and the ranking.
+    """
     if not methods:
         raise InputError("There is nothing to compare. Name a recipe.")
     split = split or Split()

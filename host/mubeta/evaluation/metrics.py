@@ -36,21 +36,39 @@ class Answers:
 
 @dataclass(frozen=True)
 class Scores:
-    """Shares run from 0 to 1, and are NaN where the trials leave them undefined."""
+    """How well trials were classified.
+
+    Shares run from 0 to 1, and are NaN where the trials leave them undefined.
+
+    Attributes
+    ----------
+    trials : int
+        The number of trials that were tested.
+    accuracy : float
+        The share that were right.
+    interval : (float, float)
+        The exact (Clopper-Pearson) 95% interval of the accuracy.
+    chance_threshold : float
+        Always naming the commonest class beats this accuracy in at most 5% of such tests.
+    kappa, f_measure, auc : float
+        Cohen's kappa, the F-measure and the area under the ROC curve.
+    sensitivity, specificity : tuple of float
+        For each class against the rest.
+    confusion : tuple of tuple of int
+        Counts of trials, with true classes in rows and predicted ones in columns.
+    bits_per_trial : float
+        The information that one answer carries.
+    """
 
     trials: int
     accuracy: float
-    #: The exact (Clopper-Pearson) 95% interval.
     interval: tuple[float, float]
-    #: Always naming the commonest class beats this accuracy in at most 5% of such tests.
     chance_threshold: float
     kappa: float
     f_measure: float
     auc: float
-    #: For each class against the rest.
     sensitivity: tuple[float, ...]
     specificity: tuple[float, ...]
-    #: True classes in rows, predicted ones in columns.
     confusion: tuple[tuple[int, ...], ...]
     bits_per_trial: float
 

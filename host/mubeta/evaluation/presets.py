@@ -13,7 +13,19 @@ from mubeta_gen.errors import InputError
 
 @dataclass(frozen=True)
 class Grid:
-    """Every combination of these choices. Where there is none, the recipe's own stands."""
+    """The methods to compare: every combination of some choices.
+
+    Where a list is empty, each recipe's own choice stands.
+
+    Attributes
+    ----------
+    recipes : list of str
+        Names or files of recipes.
+    channels, mspca, boundaries, select, classifiers : list of str
+        The values to try, as `mubeta.compare` takes them.
+    parameters : dict of str to dict
+        For a classifier's name, the parameters that it is given.
+    """
 
     recipes: Sequence[str] = ("default",)
     channels: Sequence[str] = ()
@@ -21,7 +33,6 @@ class Grid:
     boundaries: Sequence[str] = ()
     select: Sequence[str] = ()
     classifiers: Sequence[str] = ()
-    #: For a classifier's name, the parameters that it is given.
     parameters: Mapping[str, dict[str, Any]] = field(default_factory=dict)
 
     def methods(self) -> dict[str, Recipe]:

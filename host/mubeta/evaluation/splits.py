@@ -75,10 +75,18 @@ class Fold:
 
 @dataclass(frozen=True)
 class Split:
-    """How to part trials.
+    """How to divide trials into training and test sets. No trial is ever on both sides.
 
-    `subjects` names each recording's subject; by default they are all one. `test` numbers the
-    recordings to hold out. With no `kind`, the split is by file where there are several.
+    Attributes
+    ----------
+    kind : {"file", "blocks", "kfold", "subject", "pooled", "sources", "test"} or None
+        With None, each file is left out in turn, and a single file is cut into blocks.
+    folds : int
+        The number of folds, for ``"blocks"``, ``"kfold"`` and ``"pooled"``.
+    subjects : list of str
+        Each recording's subject. By default they are all one person.
+    test : list of int
+        The indices of the recordings to hold out.
     """
 
     kind: str | None = None
@@ -115,6 +123,7 @@ class Split:
         return self.kind or ("file" if len(np.unique(trials.recording)) > 1 else "blocks")
 
     def make(self, trials: Trials, seed: int = 0) -> list[Fold]:
+        """The folds for these trials. The seed shuffles those of ``kfold`` and ``pooled``."""
         members = self.members(trials)
         match kind := self.kind_for(trials):
             case "test":

@@ -15,22 +15,48 @@ from mubeta_gen.program import FloatArray
 
 @dataclass(frozen=True)
 class Ranking:
-    """Friedman's test of k methods over N blocks, and Nemenyi's test of each pair."""
+    """Friedman's test of whether some methods differ, and Nemenyi's test of each pair.
+
+    Attributes
+    ----------
+    blocks : int
+        The number of subjects or folds within which the methods were ranked.
+    mean_ranks : ndarray, shape (n_methods,)
+        Each method's mean rank, where 1 is the best.
+    chi2 : float
+        Friedman's statistic.
+    chi2_with_ties : float
+        The same with the correction for ties, as SciPy computes it.
+    p_value : float
+        The p-value of `chi2_with_ties`.
+    critical_difference : float
+        Mean ranks that are further apart than this differ at the 5% level.
+    pair_p_values : ndarray, shape (n_methods, n_methods)
+        Nemenyi's p-value for each pair.
+    """
 
     blocks: int
-    #: 1 is the best.
     mean_ranks: FloatArray
     chi2: float
-    #: With the correction for ties, as SciPy computes it. `p_value` belongs to this one.
     chi2_with_ties: float
     p_value: float
-    #: Mean ranks further apart than this differ at the 5% level.
     critical_difference: float
     pair_p_values: FloatArray
 
 
 def friedman(table: ArrayLike) -> Ranking:
-    """Ranks the columns of blocks x methods, where more is better."""
+    """Test whether some methods differ, by their ranks within each subject or fold.
+
+    Parameters
+    ----------
+    table : array-like, shape (n_blocks, n_methods)
+        Each method's score in each block, where more is better.
+
+    Returns
+    -------
+    Ranking
+        The mean ranks and the tests.
+    """
     table = np.asarray(table, float)
     if table.ndim != 2 or min(table.shape) < 2 or np.isnan(table).any():
         raise InputError("Friedman's test needs a full table of 2 or more rows and columns.")

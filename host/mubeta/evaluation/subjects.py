@@ -22,8 +22,22 @@ _CONVENTIONS = (
 def name_subjects(
     paths: Sequence[str | PurePath], names: Sequence[str] = (), pattern: str | None = None
 ) -> list[str]:
-    """A subject for each path: from `names` (one for each, or one for all), from the first group
-    of `pattern`, or else from the conventions of the public data sets."""
+    """Say whose each recording is. By default, the naming of the public data sets is recognised.
+
+    Parameters
+    ----------
+    paths : list of path
+        The recordings' files.
+    names : list of str, optional
+        A name for each file, or one name for all.
+    pattern : str, optional
+        In place of `names`: a regular expression whose first group is the subject in a path.
+
+    Returns
+    -------
+    list of str
+        The subject of each file.
+    """
     if names and pattern:
         raise InputError("Give --subjects or --subject-pattern, not both.")
     if pattern:

@@ -142,6 +142,7 @@ class LearntFilterBank(SlidingStep):
         return sliding_window_view(blocks, length // hop, axis=0).mean(axis=2)
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
+        """The features' names, as an array of shape (n_features,)."""
         return np.array(self.names_, object)
 
     def lower(self, samples: Port, length: int, hop: int) -> list[Stage]:

@@ -18,7 +18,20 @@ _MOST_LISTED = 10
 
 
 def write_report(evaluation: Evaluation, path: PathLike) -> Path:
-    """Evaluate with `details=True` for the time course, the features and the device cost."""
+    """Write an evaluation as one self-contained HTML page.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        Make it with ``details=True`` for the time course, the features and the device cost.
+    path : path
+        Where to write.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+    """
     trials, split, cost = evaluation.trials, evaluation.split, evaluation.cost
     bands = band_map(trials, split.members(trials).values())
     by_fold = tables.sources_table if split.kind == "sources" else tables.folds_table

@@ -133,7 +133,20 @@ def image_format(path: PathLike) -> str:
 
 
 def plot_costs(comparison: Comparison, path: PathLike) -> Path | None:
-    """Draws accuracy against flash and instructions, unless no method's cost is known."""
+    """Draw each method's accuracy against its flash and its instructions.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        A comparison that was made with ``costs=True``.
+    path : path
+        Where to write. The suffix chooses the format.
+
+    Returns
+    -------
+    pathlib.Path or None
+        The picture, or None if no method's cost is known.
+    """
     if not any(isinstance(result.cost, Cost) for result in comparison.results.values()):
         return None
     return write_atomically(path, render(lambda f: draw_costs(comparison, f), image_format(path)))

@@ -23,8 +23,17 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` counts processes as joblib does. `scheduler` is the address of a Dask scheduler.
-    `progress` is called with the jobs done and their total."""
+    """Where the jobs of an evaluation run.
+
+    Attributes
+    ----------
+    jobs : int
+        The number of processes, or -1 for one on each core.
+    scheduler : str or None
+        The address of a Dask scheduler to run on instead.
+    progress : callable
+        Called with the jobs done and their total.
+    """
 
     jobs: int = 1
     scheduler: str | None = None
@@ -52,6 +61,7 @@ class Workers:
                 self.progress(done, len(jobs))
 
     def in_order(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+        """Run the jobs, and return their results in the order of the jobs."""
         results = dict(self.run(jobs))
         return [results[number] for number in range(len(jobs))]
 
