@@ -141,7 +141,10 @@ def stand_in(tmp_path_factory):
         folder = tmp_path_factory.mktemp(sketch)
         library = export_library(program, folder)
         includes = f"-I{core}", f"-I{library}/src", f"-DARDUINO_ARCH_{architecture}"
-        sh("cc", "-c", *includes, *library.glob("src/kernels/*.c"), cwd=folder)
+        for source in library.glob("src/kernels/*.c"):
+            own = source.name.startswith("m_")  # the rest is the same for every model
+            if own or not (core / f"{source.stem}.o").exists():
+                sh("cc", "-c", *includes, source, cwd=folder if own else core)
         checks = "-std=gnu++11", "-Wall", "-Wextra", "-Werror"
         objects = *folder.glob("*.o"), *core.glob("*.o")
         source = "-xc++", library / f"examples/m_{sketch}/m_{sketch}.ino"
