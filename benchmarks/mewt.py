@@ -1,20 +1,36 @@
-"""The empirical wavelet decoder's cost on an emulated Cortex-M4, and what selection saves."""
+"""The empirical wavelet decoder's cost on an emulated Cortex-M4, and what changes it."""
 
 from benchmarks.common import fists_and_feet, table
 from mubeta.bridge import profile_program
 from mubeta.decoder import fit, load_recipe
+from mubeta.recordings import find_trials
 
-_SELECTIONS = (("C3,Cz,C4", "all"), ("fisher:3", "cfs"), ("motor18", "all"), ("all", "all"))
+#: Channels, selection, boundaries, and the window's samples at 100 Hz.
+_CASES = (
+    ("C3,Cz,C4", "all", "fixed", 350),
+    ("C3,Cz,C4", "all", "fixed", 351),
+    ("C3,Cz,C4", "all", "fixed", 349),
+    ("C3,Cz,C4", "all", "fixed", 175),
+    ("C3,Cz,C4", "all", "window", 350),
+    ("fisher:3", "cfs", "fixed", 350),
+    ("motor18", "all", "fixed", 350),
+    ("all", "all", "fixed", 350),
+)
 
 
 def measure() -> str:
-    trials, rows = fists_and_feet(channels=None), []
-    for channels, select in _SELECTIONS:
-        recipe = load_recipe("mewt", channels=channels, select=select)
-        model = fit(trials[trials.recording < 2], recipe).model
-        samples = model.samples(trials.recordings[2])
+    whole, rows = fists_and_feet(channels=None), []
+    for channels, select, boundaries, length in _CASES:
+        events, window = {"T1": "fists", "T2": "feet"}, (4 - length / 100, 4)
+        trials = find_trials(whole.recordings[:2], events, window)
+        features = {"boundaries": boundaries}
+        recipe = load_recipe("mewt", channels=channels, select=select, features=features)
+        model = fit(trials, recipe).model
+        samples = model.samples(whole.recordings[2])
         cost = profile_program(model.program, samples, "stm32f405", windows=4)
         counts = model.summary()["features"], cost.stages["mewt"], cost.instructions_per_decision
-        rows.append([channels, select, *counts, cost.ram_bytes, cost.flash_bytes])
-    header = ["`--channels`", "`--select`", "Features", "Instructions in `mewt`"]
-    return table([*header, "Instructions a decision", "RAM", "Flash"], rows)
+        sizes = cost.ram_bytes, cost.flash_bytes
+        rows.append([channels, select, boundaries, length, *counts, *sizes])
+    options = ["`--channels`", "`--select`", "`--boundaries`", "Samples", "Features"]
+    instructions = ["Instructions in `mewt`", "Instructions a decision"]
+    return table([*options, *instructions, "RAM", "Flash"], rows)

@@ -1,27 +1,14 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
-/* The multivariate empirical wavelet transform on fixed bands, and four features of each band's
- * joint instantaneous amplitude (JIA). */
+/* The multivariate empirical wavelet transform by plain Fourier sums, whose time grows with the
+ * square of the window. Only stored models use it; new ones use fast_mewt.h. */
 #ifndef MUBETA_MEWT_H
 #define MUBETA_MEWT_H
 
-#include "mubeta/kernel.h"
+#include "mubeta/envelope.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-/* The features of a JIA x, in the order in which they are written. Logarithms are base 2, Q16. */
-#define MUBETA_MEWT_LOG_POWER 1     /* log mean x^2 */
-#define MUBETA_MEWT_TEAGER_KAISER 2 /* log mean |x[t]^2 - x[t+1] x[t-1]|, at least log floor */
-#define MUBETA_MEWT_SHANNON 4       /* sum x log x^2 / 2^(20 + length_bits); saturates */
-#define MUBETA_MEWT_LOG_ENERGY 8    /* sum log x^2 / 2^length_bits */
-
-typedef struct {
-    const int32_t *gains; /* Q30, 0 to 1; halved at 0 Hz and at half the rate */
-    uint16_t first, bins; /* the Fourier bins that they weigh */
-    uint16_t lags;        /* `bins`, or 1 if only the log power is wanted */
-    uint8_t features;
-} mubeta_mewt_band;
 
 typedef struct {
     const mubeta_mewt_band *bands;

@@ -6,7 +6,8 @@ Frequencies are in cycles a sample. A window is taken as one period of its signa
 import numpy as np
 
 from mubeta_gen.program import FloatArray
-from mubeta_gen.program.features.mewt import POWER_FLOOR
+from mubeta_gen.program.features.envelope import POWER_FLOOR
+from mubeta_gen.program.features.window_mewt import meyer_step
 
 
 def meyer_bank(boundaries: FloatArray, length: int) -> FloatArray:
@@ -15,7 +16,7 @@ def meyer_bank(boundaries: FloatArray, length: int) -> FloatArray:
     # Just narrow enough that no two transitions overlap.
     ratio = (1 - 1 / max(length, 2)) * np.min(np.diff(edges) / (edges[1:] + edges[:-1]), initial=1)
     x = np.clip((np.fft.rfftfreq(length) / edges[:-1, None] - 1 + ratio) / (2 * ratio), 0, 1)
-    crossed = x**4 * (35 - 84 * x + 70 * x**2 - 20 * x**3)
+    crossed = meyer_step(x)
     rising = np.pad(crossed, ((1, 0), (0, 0)), constant_values=1)
     falling = np.pad(1 - crossed, ((0, 1), (0, 0)), constant_values=1)
     return np.sin(np.pi / 2 * np.clip(np.minimum(rising, falling), 0, 1))

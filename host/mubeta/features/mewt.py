@@ -14,9 +14,9 @@ from mubeta.features import empirical_wavelets as ewt
 from mubeta.features.base import WindowStep
 from mubeta.features.scale_space import find_boundaries
 from mubeta_gen.program import FloatArray, Port, Stage, require
-from mubeta_gen.program.features.mewt import FEATURES, GAIN_ONE, Mewt
-
-MAX_BANDS = 256
+from mubeta_gen.program.features.envelope import FEATURES, GAIN_ONE
+from mubeta_gen.program.features.fast_mewt import FastMewt
+from mubeta_gen.program.features.window_mewt import MAX_BANDS, WindowMewt
 
 
 class EmpiricalWaveletFeatures(WindowStep):
@@ -33,7 +33,7 @@ class EmpiricalWaveletFeatures(WindowStep):
         The number of bands.
     boundaries : {"fixed", "window"}
         With ``"fixed"``, the cuts come from the training windows. With ``"window"``, as published,
-        each window is cut anew, which only the host can do.
+        each window is cut anew.
 
     Attributes
     ----------
@@ -50,7 +50,7 @@ class EmpiricalWaveletFeatures(WindowStep):
 
     @property
     def host_only(self) -> bool:
-        """Whether there is no integer form, so that `lower` refuses."""
+        """Whether training scores it in floating point alone."""
         return self.boundaries == "window"
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
@@ -80,17 +80,15 @@ class EmpiricalWaveletFeatures(WindowStep):
         return amplitudes, self.rate * frequencies
 
     def lower(self, windows: Port) -> list[Stage]:
-        require(
-            not self.host_only,
-            "Boundaries found anew for each window run only on the host, in evaluate and compare. "
-            'For a device, set boundaries = "fixed".',
-        )
         check_is_fitted(self)
+        kept = np.arange(self.bands * len(FEATURES))
+        if self.boundaries == "window":
+            return [WindowMewt(windows, tuple(f"band{i + 1}" for i in range(self.bands)), kept)]
         edges = pairwise([0, *self.boundaries_, self.rate / 2])
         names = [f"band{i}_{low:.0f}_{high:.0f}hz" for i, (low, high) in enumerate(edges, 1)]
         bank = ewt.meyer_bank(self.boundaries_ / self.rate, windows.length)
         gains = np.round(ewt.one_sided(bank, windows.length) / 2 * GAIN_ONE).astype(np.int32)
-        return [Mewt(windows, tuple(names), gains, np.arange(len(names) * len(FEATURES)))]
+        return [FastMewt(windows, tuple(names), kept, gains)]
 
     def _analytic(self, X: ArrayLike) -> Iterator[np.ndarray]:
         """One window at a time, since each grows by twice the number of bands."""

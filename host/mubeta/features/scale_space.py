@@ -8,10 +8,7 @@ from scipy.signal import find_peaks
 from scipy.special import ive
 
 from mubeta_gen.program import FloatArray, IntArray
-
-# Each round of smoothing adds this variance, in squared bins, or this share of the variance so far.
-_FIRST_VARIANCE = 0.16
-_GROWTH = 0.03
+from mubeta_gen.program.math.scale_space import FIRST_VARIANCE, GROWTH_PERCENT
 
 
 def _smooth(values: FloatArray, variance: float) -> FloatArray:
@@ -30,7 +27,7 @@ def persistent_minima(spectrum: FloatArray, count: int) -> IntArray:
     alive, lifetimes = np.arange(len(origins)), np.zeros(len(origins))
     smooth, scale = spectrum, 0.0
     while len(alive) > count and scale < len(spectrum) ** 2:
-        variance = max(_FIRST_VARIANCE, _GROWTH * scale)
+        variance = max(FIRST_VARIANCE, GROWTH_PERCENT / 100 * scale)
         smooth, scale = _smooth(smooth, variance), scale + variance
         # Minima drift as they are smoothed. Each continues the nearest one of the round before.
         moved = _minima(smooth)

@@ -24,13 +24,18 @@ def aar():
     return AdaptiveAutoregression().lower(SAMPLES, 350, 50)
 
 
-def mewt():
-    window = Window(SAMPLES, 350, 50)
-    step = EmpiricalWaveletFeatures(100).fit(NOISE.T[None, :, :350])
+def mewt(length=350, bands=10, boundaries="fixed"):
+    window = Window(SAMPLES, length, 50)
+    step = EmpiricalWaveletFeatures(100, bands, boundaries).fit(NOISE.T[None, :, :length])
     return [window, *step.lower(window.output)]
 
 
-@pytest.mark.parametrize("stages", [aar, mewt])
+def mewt_by_window():
+    """Few bands are wide, so both ways to their autocorrelations are taken."""
+    return mewt(349, 3, "window")
+
+
+@pytest.mark.parametrize("stages", [aar, mewt, mewt_by_window])
 def test_the_chip_computes_the_same_bits(stages):
     stream = Stream.of(np.concatenate([NOISE, hostile_rows(SAMPLES, 1000)]), gaps=[700])
     result = verify_program(Program(tuple(stages())), stream, "stm32f405")
@@ -46,6 +51,6 @@ def test_pruning_saves_instructions():
         return profile_program(program, Stream.of(NOISE), "stm32f405", windows=2).stages["mewt"]
 
     whole = cost(np.arange(40))
-    assert whole < 2_000_000
+    assert whole < 600_000
     assert cost(np.arange(0, 40, 4)) < whole / 2  # only the log powers
-    assert cost(np.arange(4, 8)) < whole / 3  # only one band
+    assert cost(np.arange(4, 8)) < whole / 2  # only one band

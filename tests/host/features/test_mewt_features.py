@@ -15,8 +15,8 @@ from mubeta_gen.program import Port, Stream
 
 BAND_PASS = butter(4, [7, 30], "bandpass", fs=100, output="sos")
 UNIT = 0.02
-#: The bound on integer features that the docs state.
-ERROR = 2e-4
+#: The bounds on integer features that the docs state.
+ERRORS = {"fixed": [2e-4, 2e-4, 2e-4, 1e-3], "window": [1e-3] * 4}
 NOISE = np.random.default_rng(0).normal(size=(4, 3, 350))
 
 
@@ -41,9 +41,9 @@ def assert_within_stated_error(step, windows):
     expected = step.transform(windows).reshape(-1, 4)
     error = np.abs(on_device(step, windows).reshape(-1, 4) - expected)
     length, amplitude = windows.shape[2], np.exp(expected[:, 0] / 2)
-    assert error[:, :2].max() < ERROR
-    assert (error[:, 2] / length / amplitude).max() < ERROR
-    assert error[:, 3].max() / length < ERROR
+    error[:, 2] /= length * amplitude
+    error[:, 3] /= length
+    np.testing.assert_array_less(error.max(axis=0), ERRORS[step.boundaries])
 
 
 @pytest.mark.parametrize("length", [350, 351, 64, 9])
@@ -107,25 +107,34 @@ def test_the_four_features_of_a_worked_example():
     np.testing.assert_allclose(amplitude_features(np.array([[1.0, 2, 8, 4]]))[0], expected, 1e-5)
 
 
-def test_boundaries_for_each_window_run_only_on_the_host():
+def test_boundaries_for_each_window_are_those_of_the_window_alone():
     step = EmpiricalWaveletFeatures(100, boundaries="window").fit(NOISE)
     alone = [EmpiricalWaveletFeatures(100).fit_transform(window[None])[0] for window in NOISE]
     np.testing.assert_allclose(step.transform(NOISE), alone)
-    with pytest.raises(InputError, match="only on the host"):
-        on_device(step, NOISE)
+
+
+@pytest.mark.parametrize(("length", "bands"), [(350, 10), (353, 3), (40, 25)])
+def test_the_device_cuts_each_window_where_floats_do(eeg, length, bands):
+    rows = np.round(windows_of(eeg.pick(["C3", "Cz", "C4"]), length, 400) / UNIT).astype(int)
+    step = EmpiricalWaveletFeatures(100, bands, "window").fit(rows)
+    (stage,) = step.lower(Port.of("int16", "abc", UNIT, length, 100))
+    expected = [find_boundaries(window, bands) * length for window in rows]
+    np.testing.assert_allclose(stage.edges(rows)[:, 1:-1] / 65536, expected, atol=1e-9)
 
 
 @pytest.mark.parametrize(
     ("channels", "length"), [(1, 350), (3, 350), (3, 353), (3, 100), (3, 1000), (64, 350)]
 )
-def test_integers_follow_floats_on_real_eeg(eeg, channels, length):
+@pytest.mark.parametrize("boundaries", ERRORS)
+def test_integers_follow_floats_on_real_eeg(eeg, boundaries, channels, length):
     recording = eeg if channels == 64 else eeg.pick(["C3", "Cz", "C4"][:channels])
     windows = windows_of(recording, length)
-    assert_within_stated_error(EmpiricalWaveletFeatures(100).fit(windows), windows)
+    assert_within_stated_error(EmpiricalWaveletFeatures(100, 10, boundaries).fit(windows), windows)
 
 
-def test_a_flat_window_has_the_features_of_the_floor():
-    step = EmpiricalWaveletFeatures(100).fit(NOISE)
+@pytest.mark.parametrize("boundaries", ERRORS)
+def test_a_flat_window_has_the_features_of_the_floor(boundaries):
+    step = EmpiricalWaveletFeatures(100, 10, boundaries).fit(NOISE)
     flat = np.zeros((1, 3, 350))
     floor = np.log(1e-6)
     expected = np.tile([floor, floor, 0.35 * floor / 2, 350 * floor], (1, 10))
