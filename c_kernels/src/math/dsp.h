@@ -48,6 +48,11 @@
 #define UNROLLED
 #endif
 
+/* Cores that have no instruction for a 64-bit product build it from 16-bit halves. */
+#if (defined(__ARM_ARCH_6M__) || defined(__AVR__)) && !defined(MUBETA_SHORT_MULTIPLY)
+#define MUBETA_SHORT_MULTIPLY
+#endif
+
 /* Whether a tuned loop may be written in Thumb-2 assembly. */
 #if MUBETA_DSP && MUBETA_DSP_INSTRUCTIONS && defined(__thumb2__)
 #define MUBETA_THUMB2 1

@@ -6,11 +6,6 @@
 #include "dsp.h"
 #include "fixed.h"
 
-/* Cores that have no instruction for a 64-bit product build it from 16-bit halves. */
-#if (defined(__ARM_ARCH_6M__) || defined(__AVR__)) && !defined(MUBETA_SHORT_MULTIPLY)
-#define MUBETA_SHORT_MULTIPLY
-#endif
-
 /* The signal has 29 bits, which is what a step from rail to rail takes. */
 #define SIGNAL_MAX INT32_C(0x0FFFFFFF)
 
