@@ -26,6 +26,8 @@ def assemble(source: Source, request: Request) -> Recording:
     if not source.samples:
         raise request.refusal("it holds no samples.")
     rows, names, all_names = choose_channels(source, request)
+    if set(names) <= set(source.amplifier_channels):
+        all_names = list(source.amplifier_channels)
     check_size(len(rows), source.samples, request.name)
     recording = Recording(
         source.load(rows),

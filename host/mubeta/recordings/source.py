@@ -101,7 +101,8 @@ class Source:
     channels that the file declares to be something else, `bookkeeping` those among them that gave
     its times or events, and `bad` those that it marks as faulty.
     `times` has each sample's time in seconds, where the file has a clock that runs on through
-    gaps. `class_names` are what its numeric labels stand for.
+    gaps. `class_names` are what its numeric labels stand for. `amplifier_channels` are all of the
+    amplifier's in order, where the file holds only some and says so.
     """
 
     load: Callable[[list[int]], Signal]
@@ -117,6 +118,7 @@ class Source:
     gaps: Sequence[int] = ()
     times: Signal | None = None
     class_names: Sequence[str] = ()
+    amplifier_channels: Sequence[str] = ()
 
     def samples_at(self, seconds: ArrayLike) -> list[int]:
         """The sample nearest to each time, or -1 where nothing was recorded."""

@@ -31,7 +31,9 @@ BinaryFormat=IEEE_FLOAT_32
 {channels}
 
 [Comment]
-"""
+{comment}"""
+#: Starts the comment that lists all of an amplifier's channels, when only some were recorded.
+AMPLIFIER_CHANNELS = "All inputs of the amplifier, in order: "
 _MARKERS = """Brain Vision Data Exchange Marker File, Version 1.0
 
 [Common Infos]
@@ -46,10 +48,17 @@ class RecordingWriter:
     """Appends to `NAME.vhdr`, `.eeg` and `.vmrk`, which are readable after every call.
 
     Samples are stored as float32 microvolts, from which 24-bit counts round back exactly.
+    `amplifier_channels` are those that `channels` were chosen from, which show how it is wired.
     """
 
     def __init__(
-        self, path: PathLike, rate: float, channels: Sequence[str], *, overwrite: bool = False
+        self,
+        path: PathLike,
+        rate: float,
+        channels: Sequence[str],
+        *,
+        overwrite: bool = False,
+        amplifier_channels: Sequence[str] = (),
     ) -> None:
         path = _header_path(path)
         check_rate(rate, path.name)
@@ -59,11 +68,13 @@ class RecordingWriter:
             if part.exists() and not overwrite:
                 raise InputError(f"{part} exists already. Choose another name.")
         lines = (f"Ch{n}={_field(name)},,1,µV" for n, name in enumerate(channels, 1))
+        chosen = tuple(amplifier_channels) not in ((), tuple(channels))
         header = _HEADER.format(
             stem=path.stem,
             count=len(channels),
             interval=1e6 / self._rate,
             channels="\n".join(lines),
+            comment=f"{AMPLIFIER_CHANNELS}{','.join(map(_field, amplifier_channels))}\n" * chosen,
         )
         parts = {".eeg": "", ".vmrk": _MARKERS.format(stem=path.stem), ".vhdr": header}
         named = {path.stem + suffix: text for suffix, text in parts.items()}

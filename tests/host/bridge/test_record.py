@@ -90,6 +90,16 @@ def test_the_simulated_headset_starts_from_the_top_however_late_the_host(recordi
     np.testing.assert_allclose(block.signal, recording.signal[:, : block.stop], atol=0.02)
 
 
+def test_a_recording_of_some_channels_remembers_their_inputs(cli, tmp_path):
+    wired = recorder_program(["Fz", "C3", "ear, é", "C4"])
+    eeg = np.random.default_rng(0).normal(0, 10, (500, 4))
+    with launch(build_firmware(wired, "desktop", tmp_path), eeg=eeg, speed=5) as device:
+        timing = "--trials", 1, "--fixation", 0, "--cue", 0.2, "--rest", 0
+        cli("record", "--port", device.port, "--channels", "C4,C3", *timing, "-o", tmp_path / "s")
+    saved = read_recording(tmp_path / "s.vhdr")
+    assert (saved.channels, saved.file_channels) == (("C4", "C3"), wired.source.names)
+
+
 def test_a_headset_that_gives_nothing_leaves_no_file(cli, firmware, tmp_path, monkeypatch):
     monkeypatch.setattr(headset, "NO_CHIP_SECONDS", 0)
     with launch(firmware) as process:

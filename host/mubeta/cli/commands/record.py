@@ -87,12 +87,7 @@ def command(
             source = _simulated(stack, target, phases, kept, session.seed, speed, adc)
         source = with_names(source, channel_names)
         picked = source if kept is None else source.pick(kept)
-        if source.converter and picked.channels != source.channels[: len(picked.channels)]:
-            _log.warning(
-                "The file will not show which of the headset's inputs these channels are on. Give "
-                "--inputs to `mubeta build` and `mubeta flash`, or record all channels."
-            )
-        _record(picked, phases, output, as_json)
+        _record(picked, phases, output, as_json, source.channels)
 
 
 def _simulated(
@@ -114,14 +109,20 @@ def _simulated(
     return stack.enter_context(simulated_headset(simulate_calibration(phases, head), speed, adc))
 
 
-def _record(source: "Source", phases: list["Phase"], output: Path, as_json: bool) -> None:
+def _record(
+    source: "Source",
+    phases: list["Phase"],
+    output: Path,
+    as_json: bool,
+    inputs: tuple[str, ...] = (),
+) -> None:
     from mubeta.bridge.cued_session import record_calibration
     from mubeta.cli.cue_view import cue_view
     from mubeta.recordings import RecordingWriter
 
     # A source that gives nothing must not leave an empty file in the way of the next try.
     source = replace(source, blocks=chain([next(source.blocks)], source.blocks))
-    writer = RecordingWriter(output, source.rate, source.channels)
+    writer = RecordingWriter(output, source.rate, source.channels, amplifier_channels=inputs)
     cues, gaps = set(), set()
     try:
         with cue_view(source, phases[-1].trial) as show:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mubeta.recordings.channels import is_electrode, is_site, other_quantities
+from mubeta.recordings.channels import clean_name, is_electrode, is_site, other_quantities
 from mubeta.recordings.formats.edf import EdfHeader
 from mubeta.recordings.formats.matlab import check_mat, is_hdf5
 from mubeta.recordings.formats.mne_objects import epochs_source, raw_source
@@ -17,6 +17,7 @@ from mubeta.recordings.limits import check_unpacked
 from mubeta.recordings.recording import Event
 from mubeta.recordings.source import Request, Source
 from mubeta.recordings.units import microvolts_in
+from mubeta.recordings.writer import AMPLIFIER_CHANNELS
 from mubeta_gen.errors import InputError, MissingToolError
 from mubeta_gen.extras import import_extra
 
@@ -87,6 +88,9 @@ def _read_brainvision(path: Path, request: Request) -> Source:
     source = raw_source(raw, request, [channel["range"] for channel in raw.info["chs"]])
     header = path.read_bytes().decode("latin-1")
     _settle_brainvision_units(source, raw, header)
+    if listing := re.search(f"^{AMPLIFIER_CHANNELS}([^\r\n]+)", header, re.MULTILINE):
+        names = listing[1].encode("latin-1").decode(errors="replace").split(",")
+        source.amplifier_channels = [clean_name(name.replace(r"\1", ",")) for name in names]
     if not re.search(r"^DataFormat *= *ASCII", header, re.MULTILINE | re.IGNORECASE):
         frame = len(raw.ch_names) * (2 if raw.orig_format == "short" else 4)
         if Path(raw.filenames[0]).stat().st_size % frame:
