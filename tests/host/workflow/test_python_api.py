@@ -1,15 +1,22 @@
 """Python does what the commands do, and says it in Python's words."""
 
+import inspect
 import json
 from dataclasses import replace
 
 import mne
 import numpy as np
 import pytest
+from typer.main import get_command
 
 import mubeta
-from mubeta.bridge import Verification, reports
+from mubeta.bridge import Verification, build_program, flash_program, reports
+from mubeta.cli.app import create_app
 from mubeta.recordings import write_recording
+from mubeta.recordings.source import Request
+from mubeta_gen.arguments import for_caller
+from mubeta_gen.emit import export
+from mubeta_gen.targets import Wiring, recorder_program
 from tests.support.boards import need_target
 from tests.support.decoders import session, trained
 
@@ -120,3 +127,31 @@ def test_info_gives_the_json_of_the_command(cli, days, tmp_path):
     printed = cli("info", *days, "--window", "1:3", "--json").json
     assert found.pop("plot").read_bytes().startswith(b"\x89PNG")
     assert json.loads(json.dumps(found)) == printed
+
+
+POSITIONAL = {"folder": "output", "rate": "adc_rate"}
+READERS = [mubeta.read_recordings, Request]
+BUILDERS = [build_program, Wiring, recorder_program]
+
+
+@pytest.mark.parametrize(
+    ("command", "takers"),
+    {
+        "info": [mubeta.info, *READERS],
+        "train": [mubeta.train, *READERS],
+        "evaluate": [mubeta.evaluate, *READERS],
+        "compare": [mubeta.compare, *READERS],
+        "verify": [mubeta.Model.verify, *READERS],
+        "profile": [mubeta.Model.profile, *READERS],
+        "export": [export, recorder_program],
+        "build": [*BUILDERS, *READERS],
+        "flash": [flash_program, *BUILDERS],
+    }.items(),
+)
+def test_each_flag_is_a_keyword_of_the_name_that_messages_give_it(command, takers):
+    keywords = {name for taker in takers for name in inspect.signature(taker).parameters}
+    # Python returns values in place of JSON, and takes two arguments by position.
+    keywords |= {"json", *(new for old, new in POSITIONAL.items() if old in keywords)}
+    for option in get_command(create_app()).commands[command].params:
+        spelt = [for_caller(flag).strip("`").partition("=")[0] for flag in option.opts]
+        assert option.param_type_name == "argument" or keywords & set(spelt), option.opts
