@@ -115,7 +115,7 @@ def wiring(path: Path) -> None:
         _wire(axes, (10.2, 12), 7.6 - row, pin, own)
     _wire(axes, (15.6, 17.9), 6.6, "P0", "Your switch,\nthrough an\noptocoupler")
     _wire(axes, (15.6, 17.9), 2.6, "USB", "Your computer,\nthrough a USB\nisolator")
-    axes.text(7.4, -0.65, "START to ground, CLKSEL to DVDD", ha="center", size=8)
+    axes.text(7.4, -0.65, "AVDD to 5 V, START to ground, CLKSEL to DVDD", ha="center", size=8)
     _save(figure, path)
 
 
