@@ -13,6 +13,8 @@ INSTRUCTIONS_PER_SAMPLE, INSTRUCTIONS_PER_BYTE = 2700, 215
 #: A byte must be taken before the next has arrived, even if another handler is running.
 _CYCLES_BETWEEN_BYTES = 300
 _ADS1299_FRAME_BITS = 216
+#: Nominally 8, but the STM32's watchdog has an oscillator that may run at 47 kHz for 32.
+_WATCHDOG_SECONDS = 5.4
 _LARGEST_BAUD_ERROR = 0.01
 #: A clock is chosen with this much in hand, since cycles are only estimated from instructions.
 _MARGIN = 2
@@ -20,12 +22,14 @@ _MARGIN = 2
 
 @dataclass(frozen=True)
 class Load:
-    """A decoder's instructions, a second and in its longest call, and the samples that it takes."""
+    """A decoder's instructions a second, in its longest call and in its self-test, and the samples
+    that it takes."""
 
     instructions_per_second: float
     worst_call: float
     rate: float
     channels: int
+    self_test: float = 0
 
     def decoding(self, clock: Clock, cycles: float = CYCLES_PER_INSTRUCTION) -> float:
         """The share of the time that the decoder takes."""
@@ -39,6 +43,10 @@ class Load:
     def worst_call_periods(self, clock: Clock, cycles: float = CYCLES_PER_INSTRUCTION) -> float:
         """How many sample periods the longest call lasts, if nothing interrupts it."""
         return self.worst_call * cycles / clock.hertz * self.rate
+
+    def boots(self, clock: Clock, margin: float = 1) -> bool:
+        """Whether the self-test ends before the watchdog resets the chip."""
+        return margin * self.self_test * CYCLES_PER_INSTRUCTION / clock.hertz <= _WATCHDOG_SECONDS
 
     def keeps_up(self, clock: Clock, margin: float = 1, sent_bytes_per_second: float = 0) -> bool:
         """Whether there is time for all the work, and the sample queue outlasts the worst call."""
@@ -72,7 +80,8 @@ def slowest_clock(chip: Chip, baud: int, load: Load) -> Clock:
     """One that has time to spare, and can also send a host the raw samples; or else the fastest."""
     clocks = clocks_for_baud(chip, baud)
     sent = min(recording_baud(load.channels, load.rate), baud) / 10
-    return next((clock for clock in clocks if load.keeps_up(clock, _MARGIN, sent)), clocks[-1])
+    ample = (c for c in clocks if load.keeps_up(c, _MARGIN, sent) and load.boots(c, _MARGIN))
+    return next(ample, clocks[-1])
 
 
 def clock_at(chip: Chip, baud: int, megahertz: float | None) -> Clock:

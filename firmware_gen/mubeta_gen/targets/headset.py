@@ -147,9 +147,8 @@ def _pin_class(program: Program, name: str | None) -> int:
     if name is None:
         return _NO_CLASS
     last = program.stages[-1]
-    require(
-        isinstance(last, DecisionStage), "This program makes no decisions, so none can drive a pin."
-    )
+    if not isinstance(last, DecisionStage):
+        raise InputError("This program makes no decisions, so none can drive a pin.")
     classes = last.classes
     require(name in classes, f"The model has no class {name!r}. Choose from {', '.join(classes)}.")
     return classes.index(name)

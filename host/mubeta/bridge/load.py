@@ -24,7 +24,8 @@ def load_of(profile: Profile, rate: float, channels: int) -> Load | None:
     """None where instructions were not counted, or the program does not take samples."""
     if not (profile.instructions_per_second and profile.worst_call):
         return None
-    return Load(profile.instructions_per_second, profile.worst_call, rate, channels)
+    self_test = profile.self_test_instructions or 0
+    return Load(profile.instructions_per_second, profile.worst_call, rate, channels, self_test)
 
 
 def measure_load(program: Program, target: Target, optimize: Optimize = "size") -> Load | None:
@@ -64,9 +65,12 @@ def with_clock(
     if wiring.clock is None:
         wiring = replace(wiring, clock=slowest_clock(chip, wiring.baud, load).hertz / 1e6)
     clock = clock_at(chip, wiring.baud, wiring.clock)
-    if load.keeps_up(clock):
-        return wiring, None
     remedy = "a faster --clock" if clock.hertz < chip.hertz else "a faster --target"
+    if load.keeps_up(clock):
+        return wiring, None if load.boots(clock) else (
+            f"At {wiring.clock:g} MHz this model's self-test may outlast the watchdog, and then "
+            f"{target.name} would never start. Use {remedy} or a shorter --window."
+        )
     return wiring, (
         f"This model is too slow for {target.name} at {wiring.clock:g} MHz, and will lose samples. "
         f"By estimate it needs {load.decoding(clock) + load.sampling(clock):.0%} of the time, and "

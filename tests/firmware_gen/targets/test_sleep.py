@@ -145,6 +145,7 @@ def test_the_estimate_counts_all_of_the_firmwares_own_work(image, model, target)
         (Load(250_000, 40_000, 250, 8), 1_000_000, 30),  # no time between bytes
         (Load(500_000, 40_000, 500, 8), 250_000, 16),  # no time to send the raw samples
         (Load(700_000, 600_000, 250, 3), 250_000, 16),  # the queue would not outlast the call
+        (Load(700_000, 40_000, 250, 3, 20_000_000), 250_000, 16),  # the watchdog would bite
         (Load(7_200_000, 1_800_000, 250, 3), 250_000, 60),
         (Load(1e9, 1e8, 250, 3), 250_000, 168),
     ],

@@ -98,6 +98,8 @@ def test_build_sets_the_slowest_clock_for_the_load(cli, model_file, tmp_path, mo
     done = cli(*command, "--clock", 8, "--baud", 57600)
     assert "too slow for stm32f405 at 8 MHz" in done.err
     assert "they need 67500 baud" in done.err
+    monkeypatch.setattr(load, "measure_load", lambda *_: Load(5e5, 1e5, 250, 3, 4e7))
+    assert "outlast the watchdog" in cli(*command, "--clock", 8).err
 
 
 @pytest.fixture
