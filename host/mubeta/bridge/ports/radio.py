@@ -57,6 +57,8 @@ def explained(failure: str, remedy: str) -> Iterator[None]:
         raise
     except (load_bleak().exc.BleakError, OSError, EOFError) as error:
         said = getattr(error, "strerror", None) or (error.args[0] if error.args else "no answer")
+        if isinstance(error, FileNotFoundError):  # on Linux, the socket of the system's D-Bus
+            said = "its system service is not running"
         raise RadioError(f"{failure}: {str(said).rstrip('.')}. {remedy}.") from error
 
 
