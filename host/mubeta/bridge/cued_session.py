@@ -61,17 +61,27 @@ def _ends(phases: Sequence[Phase], rate: float) -> list[int]:
     return list(accumulate(max(round(phase.seconds * rate), 1) for phase in phases))
 
 
+def _movement(label: str | None, head: SimulatedHead) -> str | None:
+    """The simulated person also understands "left" for left_hand, and "rest"."""
+    if label is None or label.lower() == "rest":
+        return None
+    return next((name for name in head.classes if name.split("_")[0] == label.lower()), label)
+
+
 def simulate_calibration(phases: Sequence[Phase], head: SimulatedHead) -> Recording:
     """The EEG of a simulated person who follows the cues."""
     lengths = np.diff(_ends(phases, head.rate), prepend=0)
-    parts = [head.imagine(phase.label, int(n)) for phase, n in zip(phases, lengths, strict=True)]
+    parts = [
+        head.imagine(_movement(phase.label, head), int(samples))
+        for phase, samples in zip(phases, lengths, strict=True)
+    ]
     return Recording(np.hstack(parts), head.rate, head.channels)
 
 
 def record_calibration(
     source: Source, phases: Sequence[Phase], writer: RecordingWriter
 ) -> Iterator[tuple[Phase, Block]]:
-    """Writes samples and markers as they come, and yields each block with the phase to show.
+    """Writes samples and markers as they come, and yields them with the phase that they fall in.
 
     The amplifier's own samples keep the time, so markers cannot drift from the EEG.
     """
@@ -89,8 +99,10 @@ def record_calibration(
                 writer.mark(label, (ends[index] - at) / source.rate)
                 marked = index
             until = min(ends[index], stop)
-            writer.append(block.signal[:, at - start : until - start])
+            signal = block.signal[:, at - start : until - start]
+            writer.append(signal)
+            after_gap = block.after_gap and at == start
+            yield phases[index], Block(signal, origin + at, after_gap, block.lead_off)
             at = until
-            yield phases[index], block
         if stop == ends[-1]:
             return

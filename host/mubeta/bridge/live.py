@@ -83,6 +83,14 @@ class LiveDecoder:
         """That of the link, if there is a device."""
         return self.device.link.health if self.device else None
 
+    @property
+    def imagery(self) -> float | None:
+        """The probability of any imagery against rest, after the latest block of samples.
+
+        It is None on a device, and for a model that has not learnt rest.
+        """
+        return self._engine.imagery() if isinstance(self._engine, HostEngine) else None
+
     def freeze(self, frozen: bool = True) -> None:
         """Stop adapting to the signal, or start again.
 

@@ -1,44 +1,47 @@
-import logging
-from collections import Counter
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from mubeta.cli.devices import USUAL_BAUD, Amplifier, Baud, Port, require_one, with_names
 from mubeta.cli.options import AsJson, Seed
-from mubeta.cli.output import print_json, say
+from mubeta.cli.output import print_json, say, show_table
 from mubeta.cli.reading import split_names
 from mubeta_gen.errors import InputError
 
 if TYPE_CHECKING:
     from mubeta.bridge import Source
     from mubeta.bridge.cued_session import Phase
-
-_log = logging.getLogger(__name__)
+    from mubeta.decoder import Model
+    from mubeta.recordings import SimulatedHead
+    from mubeta.workflow.recording import Score
 
 
 @dataclass(frozen=True)
 class Session:
     heading = "The session"
 
-    classes: Annotated[str, typer.Option(metavar="A,B,...", help="What to imagine.")] = (
-        "left_hand,right_hand"
-    )
+    classes: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B,...",
+            help="What to imagine. By default left_hand,right_hand, or the --feedback model's.",
+        ),
+    ] = None
     trials: Annotated[int, typer.Option(min=1, max=10_000, help="Of each class.")] = 20
     fixation: Annotated[float, typer.Option(min=0, max=600, help="Seconds before a cue.")] = 2
     cue: Annotated[float, typer.Option(min=0, max=600, help="Seconds of imagery.")] = 4
     rest: Annotated[float, typer.Option(min=0, max=600, help="The least seconds after it.")] = 2
     seed: Seed = 0
 
-    def plan(self) -> list["Phase"]:
+    def plan(self, feedback: "Model | None") -> list["Phase"]:
         from mubeta.bridge.cued_session import plan_calibration
+        from mubeta.workflow.recording import classes_to_cue
 
         timing = {"fixation": self.fixation, "cue": self.cue, "rest": self.rest}
-        classes = split_names(self.classes) or []
+        classes = classes_to_cue(split_names(self.classes), feedback)
         return plan_calibration(classes, self.trials, seed=self.seed, **timing)
 
 
@@ -49,6 +52,12 @@ def command(
     ],
     amplifier: Amplifier,
     session: Session,
+    feedback: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="MODEL", help="Practise: show this model's live bar, and a score at the end."
+        ),
+    ] = None,
     port: Port = None,
     baud: Baud = USUAL_BAUD,
     target: Annotated[
@@ -72,40 +81,52 @@ def command(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Record a cued calibration, for `mubeta train`."""
+    """Record a cued session for `mubeta train`, or practise with a model's feedback."""
     from mubeta.bridge import connect, headset_source
+    from mubeta.decoder import load_model
 
     require_one({"--port": port, "--target": target} | amplifier.given)
     if adc is not None and target is None:
         raise InputError("--adc is for --target desktop. A real headset states its own converter.")
-    phases, kept = session.plan(), split_names(channels)
+    model = None if feedback is None else load_model(feedback)
+    phases, kept = session.plan(model), split_names(channels)
     with ExitStack() as stack:
         source = amplifier.open(stack, units)
         if port is not None:
             source = headset_source(stack.enter_context(connect(port, baud=baud)))
         elif source is None:
-            source = _simulated(stack, target, phases, kept, session.seed, speed, adc)
+            head = _simulated_head(kept, session.seed, model)
+            converter = str(model.converter) if model and adc is None else adc
+            source = _simulated(stack, target, phases, head, speed, converter)
         source = with_names(source, channel_names)
-        picked = source if kept is None else source.pick(kept)
-        _record(picked, phases, output, as_json, source.channels)
+        _record(source, phases, output, as_json, model, kept)
+
+
+def _simulated_head(
+    channels: list[str] | None, seed: int, model: "Model | None"
+) -> "SimulatedHead":
+    """With a model, it wears the headset that the model was trained for."""
+    from mubeta.recordings import SimulatedHead
+
+    if model is not None:
+        rate = 500 if model.rate == 500 else 250  # the two at which a headset records
+        return SimulatedHead(seed=seed, channels=channels or model.channels, rate=rate)
+    return SimulatedHead(seed=seed, channels=channels) if channels else SimulatedHead(seed=seed)
 
 
 def _simulated(
     stack: ExitStack,
     target: str | None,
     phases: list["Phase"],
-    channels: list[str] | None,
-    seed: int,
+    head: "SimulatedHead",
     speed: float,
     adc: str | None,
 ) -> "Source":
     from mubeta.bridge.cued_session import simulate_calibration
     from mubeta.bridge.headset import simulated_headset
-    from mubeta.recordings import SimulatedHead
 
     if target != "desktop":
         raise InputError("Only --target desktop has a simulated headset. For a board, give --port.")
-    head = SimulatedHead(seed=seed, channels=channels) if channels else SimulatedHead(seed=seed)
     return stack.enter_context(simulated_headset(simulate_calibration(phases, head), speed, adc))
 
 
@@ -114,36 +135,37 @@ def _record(
     phases: list["Phase"],
     output: Path,
     as_json: bool,
-    inputs: tuple[str, ...] = (),
+    feedback: "Model | None" = None,
+    channels: list[str] | None = None,
 ) -> None:
-    from mubeta.bridge.cued_session import record_calibration
     from mubeta.cli.cue_view import cue_view
-    from mubeta.recordings import RecordingWriter
+    from mubeta.workflow.recording import CuedSession
 
-    # A source that gives nothing must not leave an empty file in the way of the next try.
-    source = replace(source, blocks=chain([next(source.blocks)], source.blocks))
-    writer = RecordingWriter(output, source.rate, source.channels, amplifier_channels=inputs)
-    cues, gaps = set(), set()
+    session = CuedSession(source, phases, output, feedback, channels)
     try:
-        with cue_view(source, phases[-1].trial) as show:
-            for phase, block in record_calibration(source, phases, writer):
-                show(phase, block)
-                if phase.label:
-                    cues.add(phase)
-                if block.after_gap:
-                    gaps.add(block.start)
+        with cue_view(session.source, phases[-1].trial, practice=feedback is not None) as view:
+            session.run(view.show_samples, view.show_decision)
     finally:
-        if gaps:
-            _log.warning("Samples were lost %d times. The file marks each gap.", len(gaps))
-        events = Counter(sorted(str(cue.label) for cue in cues))
-        seconds = writer.samples / source.rate
-        adc = source.converter and str(source.converter)
-        if as_json:
-            about = {"file": writer.path, "rate": source.rate, "channels": source.channels}
-            print_json(
-                about | {"seconds": seconds, "events": events, "gaps": len(gaps), "adc": adc}
-            )
-        else:
-            say(f"Saved {len(cues)} trials, {seconds:.1f} s of EEG, in {writer.path}")
-            if adc:
-                say(f"For this headset, train with --adc {adc}")
+        (_print_json if as_json else _print_words)(session.summary(), session.score())
+
+
+def _print_json(summary: dict[str, Any], score: "Score | None") -> None:
+    if score is not None:
+        by_class = {n: {"trials": c.trials, "right": c.right} for n, c in score.by_class.items()}
+        summary = summary | {"commands": score.commands.summary(), "classes": by_class}
+    print_json(summary)
+
+
+def _print_words(summary: dict[str, Any], score: "Score | None") -> None:
+    trials = summary["events"].total()
+    say(f"Saved {trials} trials, {summary['seconds']:.1f} s of EEG, in {summary['file']}")
+    if score is not None:
+        say(f"Score: {score.commands}")
+        rows = [
+            (name, f"{each.right} of {each.trials}", f"{each.delay:.1f} s" if each.right else "-")
+            for name, each in score.by_class.items()
+        ]
+        show_table(("Class", "Right", "Delay"), rows)
+        say("Next, give this recording to `mubeta train`, with your earlier ones or alone.")
+    if summary["adc"]:
+        say(f"For this headset, train with --adc {summary['adc']}")
