@@ -17,7 +17,7 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.common import recordings_2b, table
+from benchmarks.common import fists_and_feet, recordings_2b, table
 from benchmarks.mutation_rig.faults import Fault, possible_faults
 from benchmarks.mutation_rig.script import oracle_script
 from mubeta.bridge import connect
@@ -33,9 +33,12 @@ from mubeta_gen.errors import DeviceError
 from mubeta_gen.targets import Firmware, build_firmware, launch
 from mubeta_gen.targets.compiler import CompilerError
 
-RECIPES = "default", "csp-wpd"
+#: Continuous recordings give a decoder that learns rest, and separate trials one that does not.
+RECIPES = {
+    "default": lambda: fists_and_feet().recordings,
+    "csp-wpd": lambda: recordings_2b(4)[:3],
+}
 SEED, FAULTS_A_RECIPE = 2, 150
-_SUBJECT = 4
 _VERIFIED_SECONDS, _ORACLE_MINUTES = 60, 180
 _CPU_SECONDS = 10  # a fault may loop for ever
 _PATIENCE_SECONDS = 3, 120
@@ -127,11 +130,12 @@ def _limit(process: int) -> None:
 
 
 def verdicts(recipe: str, seed: int, count: int) -> Iterator[Verdict]:
-    recordings = recordings_2b(_SUBJECT)[:3]
-    model = fit(find_trials(recordings[:2]), load_recipe(recipe)).model
+    *training, unseen = RECIPES[recipe]()
+    events = {"T1": "fists", "T2": "feet"} if "T1" in unseen.event_counts else None
+    model = fit(find_trials(training, events), load_recipe(recipe)).model
     # The faulty objects must not crowd the sound ones out of the user's cache.
     with tempfile.TemporaryDirectory() as work, mock.patch.dict(os.environ, XDG_CACHE_HOME=work):
-        bench = Bench(model, recordings[2], Path(work), _ORACLE_MINUTES)
+        bench = Bench(model, unseen, Path(work), _ORACLE_MINUTES)
         faults = bench.faults()
         random.Random(f"{recipe} {seed}").shuffle(faults)
         for _, verdict in zip(range(count), filter(None, map(bench.judge, faults)), strict=False):

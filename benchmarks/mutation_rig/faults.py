@@ -1,7 +1,7 @@
 """Every one-line fault that some simple rules can plant in C source."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 _SWAPS = {
@@ -9,7 +9,7 @@ _SWAPS = {
     **{"+": "-", "-": "+", "*": "+", "/": "*", "%": "/", "<<": ">>", ">>": "<<", "&": "|"},
     **{"|": "&", "^": "|", "+=": "-=", "-=": "+=", "|=": "=", "&=": "|=", "^=": "|="},
 }
-_RULES = [
+_RULES: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     *((rf"(?<= ){re.escape(old)}(?= |$)", new) for old, new in _SWAPS.items()),
     *((r"\btrue\b", "false"), (r"\bfalse\b", "true"), (r"\+\+", "--"), (r"--", "++")),
     (r"(?<![\w.])\d+(?![\d.x])", lambda number: str(int(number[0]) + 1)),

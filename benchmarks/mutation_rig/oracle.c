@@ -43,6 +43,7 @@ static void note_decision(void *context, const mubeta_decision *decision) {
     note_value(decision->best);
     note_value(decision->confidence);
     note_value(decision->flags);
+    note_value(decision->onset);
     note(decision->probabilities, MUBETA_MODEL_CLASSES * sizeof(int16_t));
 }
 

@@ -53,3 +53,8 @@ void mubeta_checksums_step(mubeta_device *device) {
         add_to_checksum(device, decoder->program->stage_count, timing, sizeof timing);
     }
 }
+
+void mubeta_checksums_note_onset(mubeta_device *device) {
+    const uint8_t which = (uint8_t)(device->model.decoder->program->stage_count + 1u);
+    add_to_checksum(device, which, &device->run.index, sizeof device->run.index);
+}

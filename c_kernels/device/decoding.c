@@ -23,6 +23,8 @@ static void announce(void *context, const mubeta_decision *decision) {
     mubeta_link *link = &device->link;
     if (!mubeta_decoding_is_fed(device)) { /* a recording must not move anything */
         show(device, decision);
+    } else if (device->run.mode == MODE_REPLAY && decision->onset) {
+        mubeta_checksums_note_onset(device);
     }
     mubeta_link_begin(link, EVENT_DECISION);
     mubeta_link_put(link, device->run.index, 4);

@@ -40,6 +40,7 @@ static void add_decision(void *context, const mubeta_decision *decision) {
     for (size_t i = MUBETA_ROW_PROBABILITIES; i < program->stages[last].output_values; i++) {
         add_value(checksum, decision->probabilities[i - MUBETA_ROW_PROBABILITIES]);
     }
+    add_value(checksum, decision->onset);
 }
 
 static int32_t noise_around(test_run *run, int32_t level, uint8_t bits) {

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mubeta_gen.program import Flag, IntArray, Program, Stream, Struct, Table
+from mubeta_gen.program.classifiers.decide import FLAGS, LABEL, onsets
 from mubeta_gen.program.counts import Counts, output_frames, takes_counts
 
 _SEED = 0x6D756265
@@ -15,6 +16,8 @@ _CLEAN_OUTPUTS = 3
 _FRAMES_A_PUSH = 2
 _MOST_ROWS = 0xFFFF
 _GAP, _FROZEN = 1, 2
+#: Added to the bits of quiet noise: for the other channels, and for the last.
+_BITS_TO_TRY = (0, -2), (-2, 0), (-2, -2), (-3, -4), (0, 0)
 
 
 @dataclass(frozen=True)
@@ -34,15 +37,11 @@ def frames_a_push(program: Program) -> int:
 
 def golden_vectors(program: Program) -> Struct:
     if takes_counts(program):
-        usual, *rough = _rough(program)
-        stretches = [_prelude(program), usual, *rough]
+        usual, stretches, outputs = _with_a_command(program)
     else:
         usual = _Stretch(0, int(output_frames(program, _CLEAN_OUTPUTS)[-1]) + 1, _FEATURE_BITS)
-        stretches = [usual]
-    stretches = [part for stretch in stretches for part in _in_parts(stretch)]
-    outputs = [stream.rows for stream in program.trace(_stream(program, usual, stretches))]
-    if takes_counts(program):
-        outputs[-1] = np.hstack([outputs[-1], outputs[-1]])  # each row, and then as delivered
+        stretches = list(_in_parts(usual))
+        outputs = _outputs(program, usual, stretches)
     checksums = [zlib.crc32(rows.astype("<i4").tobytes()) for rows in outputs]
     return Struct(
         "mubeta_golden",
@@ -56,10 +55,25 @@ def golden_vectors(program: Program) -> Struct:
     )
 
 
-def _rough(program: Program) -> Iterator[_Stretch]:
-    """A clean window, then one kind of trouble after another, each until a decision reports it."""
+def _with_a_command(program: Program) -> tuple[_Stretch, list[_Stretch], list[IntArray]]:
+    """Tries a few strengths of noise, for one that the decoder takes for a command."""
     counts = Counts.of(program)
-    quiet = _Stretch(counts.zero, 0, counts.quiet_bits)
+    for others, last in _BITS_TO_TRY:
+        usual = _Stretch(counts.zero, 0, max(counts.quiet_bits + others, 2))
+        own = replace(usual, bits=max(counts.quiet_bits + last, 2))
+        stretches = [part for each in _rough(program, counts, own) for part in _in_parts(each)]
+        *outputs, rows = _outputs(program, usual, stretches)
+        if (onset := onsets(rows[:, LABEL], rows[:, FLAGS])).any():
+            break
+    return usual, stretches, [*outputs, np.column_stack([rows, rows, onset])]  # then as delivered
+
+
+def _outputs(program: Program, usual: _Stretch, stretches: list[_Stretch]) -> list[IntArray]:
+    return [stream.rows for stream in program.trace(_stream(program, usual, stretches))]
+
+
+def _rough(program: Program, counts: Counts, quiet: _Stretch) -> Iterator[_Stretch]:
+    """Railed rows that a gap must clear, a clean window, and then one trouble after another."""
     troubles = [
         (replace(quiet, events=_FROZEN), 1),
         (quiet, 1),
@@ -69,15 +83,10 @@ def _rough(program: Program) -> Iterator[_Stretch]:
     ]
     hops = np.cumsum([_CLEAN_OUTPUTS - 1, *(hops for _, hops in troubles)])
     ends = output_frames(program, int(hops[-1]) + 1)[hops] + 1
+    yield _Stretch(counts.rails[0], counts.hop + 1, counts.bits)
     yield replace(quiet, rows=int(ends[0]), events=_GAP)
     for (stretch, _), rows in zip(troubles, np.diff(ends), strict=True):
         yield replace(stretch, rows=int(rows))
-
-
-def _prelude(program: Program) -> _Stretch:
-    """Rows beyond the low rail, all trace of which the gap after them must clear."""
-    counts = Counts.of(program)
-    return _Stretch(counts.rails[0], counts.hop + 1, counts.bits)
 
 
 def _in_parts(stretch: _Stretch) -> Iterator[_Stretch]:

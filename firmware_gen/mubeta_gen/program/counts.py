@@ -15,11 +15,8 @@ _FEWEST_BITS = 3
 
 def takes_counts(program: Program) -> bool:
     """Whether `mubeta_push` runs it: ADC counts in, decisions out."""
-    source = program.source
-    return isinstance(program.stages[-1], DecisionStage) and (source.dtype, source.length) == (
-        "int32",
-        1,
-    )
+    is_counts = program.source.dtype == "int32" and program.source.length == 1
+    return is_counts and isinstance(program.stages[-1], DecisionStage)
 
 
 def output_frames(program: Program, outputs: int) -> IntArray:

@@ -21,6 +21,7 @@ from mubeta_gen.errors import DeviceError
 from mubeta_gen.native import Runner
 from mubeta_gen.program import Flag, Port, Program, Stream
 from mubeta_gen.program.chain import HASH_BYTES
+from mubeta_gen.program.classifiers.decide import FLAGS, LABEL, onsets
 
 _BLOCK_VALUES = 20_000  # of all stages together: few enough to fetch in seconds
 #: What the device checks besides the stages: when each output came, and with which flags.
@@ -152,7 +153,17 @@ def check_delivery(device: Device, run: Run, advance: Callable[[int], None]) -> 
         )
         if expected != actual
     ]
+    if not differences and device.greeting.described:  # the first release gave no onsets
+        differences = _wrong_onsets(device, run)
     return Outcome(len(wanted), len(differences), next(iter(differences), None))
+
+
+def _wrong_onsets(device: Device, run: Run) -> list[Difference]:
+    rows, index = run.output.rows, len(run.expected)
+    samples = run.output.frames[onsets(rows[:, LABEL], rows[:, FLAGS])]
+    expected, actual = zlib.crc32(samples.astype("<u4").tobytes()), int(device.counters()[index])
+    wrong = Difference("delivery", index, len(run.stream) - 1, "onsets_crc", expected, actual)
+    return [] if actual == expected else [wrong]
 
 
 def check_adaptation(device: Device, run: Run) -> Outcome:

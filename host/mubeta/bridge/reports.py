@@ -45,17 +45,22 @@ class VerificationReport(Verification):
             return
         failures = []
         if self.first:
-            failures.append(f"The first difference, in {self.recording}, is in {self.first}.")
+            where = "" if self.first.rough else f", in {self.recording},"
+            failures.append(f"The first difference{where} is in {self.first}.")
         if self.failed_self_test:
             failures.append(f"The self-test at boot failed in stage {self.failed_self_test}.")
         remedy = "Build and flash it again; if that does not help, suspect the compiler's options."
         raise DeviceError(" ".join([*failures, remedy]))
 
     def __str__(self) -> str:
+        more = (
+            f"\nSo were {self.delivered:,} decisions as the device sent them, and "
+            f"{self.rough_windows} windows of made-up rails, flat channels, artefacts and gaps."
+        )
         return (
             f"{self._headline()}.\n"
             f"{self.values:,} values were compared with the integer reference, through a CRC-32 of "
-            f"each stage: {', '.join(self.stages)}."
+            f"each stage: {', '.join(self.stages)}.{more if self.rough_windows else ''}"
         )
 
     def __repr__(self) -> str:
@@ -75,14 +80,22 @@ def verify_streams(
     progress: Progress | None = None,
 ) -> VerificationReport:
     """Runs each named stream from start-up until one differs, and adds up the counts."""
-    windows, stages = 0, Counter[str]()
+    results: list[Verification] = []
+    stages = Counter[str]()
     for name, stream in streams:
-        last, result = name, verify_device(device, program, stream, progress)
-        windows += result.windows
+        last, result = name, verify_device(device, program, stream, progress, rough=not results)
+        results.append(result)
         stages.update(result.stages)
         if result.mismatches:
             break
-    total = replace(result, windows=windows, values=stages.total(), stages=dict(stages))
+    total = replace(
+        result,
+        windows=sum(each.windows for each in results),
+        values=stages.total(),
+        stages=dict(stages),
+        delivered=sum(each.delivered for each in results),
+        rough_windows=results[0].rough_windows,
+    )
     return VerificationReport(
         **vars(total),
         target=device.greeting.target,

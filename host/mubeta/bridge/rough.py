@@ -6,11 +6,12 @@ from mubeta_gen.program import Flag, FloatArray, IntArray, Program, Stream
 from mubeta_gen.program.counts import Counts, output_frames
 
 _RHYTHMS_HZ = 11, 23
+_LEAST_QUIET = 8  # counts, below which noise would often stand still
 _INT32 = np.iinfo(np.int32)
 
 
 def rough_stretch(program: Program) -> Stream:
-    """About four windows and eighty hops, in parts with a gap before each."""
+    """About four windows and a hundred hops, in parts with a gap before each."""
     maker = _Maker(program)
     parts = [
         maker.cut_short(),
@@ -32,6 +33,14 @@ class _Maker:
         self._channels, self._rate = program.source.width, program.source.rate or 1
         self._random = np.random.default_rng(0)
         self._quiet = 2.0 ** (self._counts.quiet_bits - 2)
+        while self._quiet > _LEAST_QUIET and self._is_near_artefact(program):
+            self._quiet /= 2
+        # Weaker on one side, as in imagery, so that a command may be standing when trouble comes.
+        self._lopsided = np.geomspace(0.25, 1, self._channels)
+
+    def _is_near_artefact(self, program: Program) -> bool:
+        loud = Stream.of(self._noise(self._counts.window, 4))
+        return bool(program.trace(loud)[-1].flags[0] & Flag.ARTEFACT)
 
     def cut_short(self) -> IntArray:
         """Any 32 bits at all, for less than a window. The gap must clear what they leave."""
@@ -45,21 +54,24 @@ class _Maker:
         counts = self._counts
         hop, (low, high), still = counts.hop, counts.rails, counts.still
         flat = counts.hops_to_flat * hop
-        calm = self._noise(counts.window + 10 * hop + 2 * flat)
+        calm = self._noise(counts.window + 10 * hop + 2 * flat, self._lopsided)
         calm[-2 * flat - hop :][:still, 0] = counts.zero + 1
         calm[-flat:][: still + 1, -1] = counts.zero - 1
         railed = self._noise(counts.window + 8 * hop)
         railed[0, 0], railed[hop, -1], railed[2 * hop, 0] = high - 1, low + 1, high
         after = self._noise(4 * hop)
         after[hop, -1] = low
-        return np.concatenate([calm, railed, after])
+        return np.concatenate([calm, self._spikes(-1), railed, after])
 
     def growing(self) -> IntArray:
         """Rhythms over an electrode's offset, which grow from EEG's size to far past the rails."""
         counts = self._counts
         length, growth = counts.window + 2 * counts.hop, 24 * counts.hop
         largest = 2.0 ** (counts.bits + 1) / self._quiet
-        gain = np.r_[np.ones(length), np.geomspace(1, largest, growth), [largest] * 4 * counts.hop]
+        gain = np.r_[
+            np.ones(length),
+            np.geomspace(1, largest, growth),
+        ]
         time = np.arange(len(gain))[:, None] / self._rate
         phases = self._random.uniform(0, 2 * np.pi, (len(_RHYTHMS_HZ), self._channels))
         waves = (
@@ -67,14 +79,27 @@ class _Maker:
         )
         rhythms = self._quiet * gain[:, None] * sum(waves) / 4
         offsets = 2 ** (counts.bits - 3) * (-1) ** np.arange(self._channels)
-        return self._noise(len(gain)) + offsets + rhythms.astype(np.int64)
+        rows = self._noise(len(gain)) + offsets + (rhythms * self._lopsided[::-1]).astype(np.int64)
+        # At last the channels swing from end to end of the range, now together and now opposed.
+        swings = np.sign(np.sin(2 * np.pi * _RHYTHMS_HZ[0] * time[: 6 * counts.hop]))
+        signs = np.repeat(self._random.choice([-1, 1], (6, self._channels)), counts.hop, axis=0)
+        extremes = counts.zero + (swings * signs * 2**counts.bits).astype(np.int64)
+        return np.concatenate([rows, extremes])
 
     def silent(self) -> IntArray:
         """A whole window with no signal, and then noise that grows from a single count."""
         counts = self._counts
         growth = np.geomspace(0.5 / self._quiet, 1, 12 * counts.hop)
         gain = np.r_[np.zeros(counts.window + counts.hop), growth]
-        return self._noise(len(gain), gain[:, None])
+        return np.concatenate([self._noise(len(gain), gain[:, None]), self._spikes(1)])
+
+    def _spikes(self, sign: int) -> IntArray:
+        """One in each hop, each half as high again, so that one side meets the limit first."""
+        heights = sign * self._quiet * 16 * 1.5 ** np.arange(12)
+        reach = 2 ** (self._counts.bits - 2)
+        rows = self._noise(len(heights) * self._counts.hop)
+        rows[:: self._counts.hop, min(sign, 0)] += heights.clip(-reach, reach).astype(np.int64)
+        return rows
 
     def _noise(self, rows: int, gain: FloatArray | float = 1.0) -> IntArray:
         noise = self._random.uniform(-self._quiet, self._quiet, (rows, self._channels))

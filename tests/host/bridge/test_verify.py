@@ -150,6 +150,8 @@ def test_several_files_add_up(cli, model_file, recording_file):
     two = cli("verify", model_file, recording_file, recording_file, "--target", "desktop")
     assert f"{2 * one['windows']} windows on desktop: 0 mismatches" in two.out
     assert f"{2 * one['values']:,} values" in two.out
+    assert f"{2 * one['windows']} decisions as the device sent them" in two.out
+    assert f"and {one['rough_windows']} windows of made-up" in two.out
 
 
 def test_a_run_with_no_window_is_an_error(cli, model_file, recording, tmp_path):

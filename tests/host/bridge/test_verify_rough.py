@@ -50,6 +50,12 @@ def test_both_checks_notice_the_best_class_delivered_as_the_label(model, recordi
     assert result.failed_self_test == "decision"
 
 
+@pytest.mark.parametrize("wrong", ["", "false && "])
+def test_both_checks_notice_a_wrong_onset(model, recording, tmp_path, wrong):
+    result = verified(model, recording, tmp_path, "src/decision.c", "!stood && ", wrong)
+    assert (result.first.name, result.failed_self_test) == ("onsets_crc", "decision")
+
+
 @pytest.mark.parametrize(
     ("fault", "stage"),
     [
