@@ -38,7 +38,7 @@ docs: .venv/.installed-for-docs
 	@echo "The manual is in build/docs/index.html"
 
 bench: tools
-	$(BIN)/python -m benchmarks wavelets classifiers decoders chart
+	$(BIN)/python -m benchmarks goals whole_decoder wavelets classifiers decoders chart
 
 format: .venv/.installed-for-tests
 	$(BIN)/ruff check --fix .

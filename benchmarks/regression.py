@@ -18,6 +18,8 @@ WORKLOADS: dict[str, Callable[[], Profile]] = {
     "default on stm32f405": cost,
     "default on microbit": partial(cost, target="microbit"),
     "default on rv32": partial(cost, target="rv32"),
+    "default, 8 channels": partial(cost, channels=8),
+    "csp-wpd": partial(cost, "csp-wpd"),
     "wpd, forest": partial(cost, "wpd"),
     "wpd, forest for speed": partial(cost, "wpd", optimize="speed"),
     "wpd, svm-poly": partial(cost, "wpd", classifier="svm-poly"),

@@ -13,7 +13,7 @@ import numpy as np
 import pywt
 
 from benchmarks.common import table
-from benchmarks.wavelets_float32 import run_float32
+from benchmarks.float32 import array, run_float32
 from mubeta.bridge import profile_program
 from mubeta.features.base import WindowStep
 from mubeta.features.mspca import MSPCA
@@ -39,17 +39,25 @@ class Cost:
 
 
 @cache
+def reference_window(target: str) -> Cost:
+    return Cost(**_count(WaveletPacketStatistics(RATE), target))
+
+
+@cache
 def reference_costs() -> dict[tuple[str, str], Cost]:
     """By core and implementation."""
     costs = {}
     window = _windows(CHANNELS, LENGTH, 1)
     expected = WaveletPacketStatistics(RATE).fit_transform(window)[0]
+    wavelet = pywt.Wavelet("db4")
+    constants = array("low_pass", wavelet.rec_lo) + array("high_pass", wavelet.rec_hi)
+    constants += array("window", window[0], "const float")
     for core, target in CORES.items():
-        costs[core, "mubeta"] = Cost(**_count(WaveletPacketStatistics(RATE), target))
+        costs[core, "mubeta"] = reference_window(target)
         for fpu in (True, False) if core == "Cortex-M4" else (False,):
-            stages, features = run_float32(window[0], target, fpu)
+            stages, features = run_float32("wavelets", constants, target, fpu)
             np.testing.assert_allclose(features, expected, rtol=1e-3, atol=1e-4)
-            costs[core, "float32 C, with FPU" if fpu else "float32 C, no FPU"] = Cost(**stages)
+            costs[core, "float32 C, with FPU" if fpu else "float32 C, no FPU"] = Cost(*stages)
     return costs
 
 

@@ -14,10 +14,19 @@ from mubeta_gen.program.classifiers.decide import DecisionStage
 #: The baud rate of a device and of the host, unless they are told another. Every board's clock
 #: divides to it exactly, and so does that of a micro:bit's USB chip, which makes 460,800 500,000.
 BAUD = 250_000
-#: How many samples can wait while a decision is computed. A power of two up to 128.
-QUEUE_FRAMES = 32
 
 _MOST_CHANNELS = 16  # as in adc.h
+_QUEUE_SECONDS = 0.125
+
+
+def queue_frames(rate: float) -> int:
+    """How many samples can wait while a decision is computed: a power of two from 32 to 128.
+
+    One call does a whole hop's work, so the queue is sized by time: for half of a usual hop.
+    """
+    return next((frames for frames in (32, 64) if frames >= rate * _QUEUE_SECONDS), 128)
+
+
 _MOST_CLASSES = 115  # whose probabilities fill a frame
 _SAMPLING_SKETCHES = ("ads1299", "analog", "cyton", "esp32_ble")
 
@@ -87,7 +96,7 @@ def link_values(program: Program, baud: int = BAUD) -> dict[str, Any]:
     return {
         "signal": _Signal.of(program.source),
         "inputs": program.source.adc_inputs,
-        "queue_frames": QUEUE_FRAMES,
+        "queue_frames": queue_frames(program.source.rate),
         "baud": baud,
         "baud_option": "" if baud == BAUD else f" --baud {baud}",
     }

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mubeta_gen.emit.link import QUEUE_FRAMES
+from mubeta_gen.emit.link import queue_frames
 from mubeta_gen.errors import InputError
 from mubeta_gen.targets.chips import Chip, Clock
 
@@ -54,7 +54,7 @@ class Load:
         free = 1 - self.sampling(clock)
         return (
             margin * (self.decoding(clock) + self.sampling(clock)) + sending / clock.hertz <= 1
-            and margin * self.worst_call_periods(clock) <= QUEUE_FRAMES * free
+            and margin * self.worst_call_periods(clock) <= queue_frames(self.rate) * free
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from mubeta.bridge.load import load_of
 from mubeta.bridge.profile import Profile
-from mubeta_gen.emit.link import BAUD
+from mubeta_gen.emit.link import BAUD, queue_frames
 from mubeta_gen.program import Port, require
 from mubeta_gen.program.converter import ADS1299, MOST_INPUTS
 from mubeta_gen.targets import find_target
@@ -46,6 +46,8 @@ class PowerEstimate:
         The battery's life at that current.
     self_test_seconds : float or None
         How long the self-test delays start-up, at that clock.
+    queue_frames : int
+        How many samples can wait during a call. More than that are lost.
     """
 
     duty_cycle: float
@@ -58,6 +60,7 @@ class PowerEstimate:
     headset_milliamps: float | None = None
     headset_battery_hours: float | None = None
     self_test_seconds: float | None = None
+    queue_frames: int = 0
 
 
 def estimate_power(
@@ -105,7 +108,9 @@ def estimate_power(
             "read them from SPI flash is not counted"
         )
     duty, worst = load.decoding(clock, cycles), load.worst_call_periods(clock, cycles)
-    estimate = PowerEstimate(duty, worst, assumptions, clock_hertz=clock.hertz)
+    estimate = PowerEstimate(
+        duty, worst, assumptions, clock_hertz=clock.hertz, queue_frames=queue_frames(rate)
+    )
     if self_test := profile.self_test_instructions:
         estimate = replace(estimate, self_test_seconds=self_test * cycles / clock.hertz)
     if (supply := clock.supply) is None:

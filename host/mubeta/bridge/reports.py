@@ -11,7 +11,6 @@ from mubeta.bridge.power import PowerEstimate
 from mubeta.bridge.profile import Profile
 from mubeta.bridge.verify import Progress, Verification, verify_device
 from mubeta.text import text_table
-from mubeta_gen.emit.link import QUEUE_FRAMES
 from mubeta_gen.errors import DeviceError
 from mubeta_gen.program import Program, Stream
 
@@ -163,9 +162,9 @@ def report_profile(profile: Profile, estimate: PowerEstimate | None) -> ProfileR
 
 
 def _estimated(estimate: PowerEstimate) -> str:
-    late = " (samples queue meanwhile)" if estimate.worst_call_periods > 1 else ""
-    if estimate.worst_call_periods > QUEUE_FRAMES:
-        late = f" (too long: only {QUEUE_FRAMES} samples can queue)"
+    late = f" (up to {estimate.queue_frames} samples can queue meanwhile)"
+    if estimate.worst_call_periods > estimate.queue_frames:
+        late = f" (too long: only {estimate.queue_frames} samples can queue)"
     slow = " (too slow for this chip)" if estimate.duty_cycle > 1 else ""
     rows = [
         ("duty cycle", f"{estimate.duty_cycle:.2%}{slow}"),

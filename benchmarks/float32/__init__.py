@@ -1,11 +1,11 @@
-"""Builds wavelets_float32.c with the firmware's compiler, and counts its instructions in QEMU."""
+"""Builds plain float32 C with the firmware's compiler, and counts its instructions in QEMU."""
 
 import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
-import pywt
+from numpy.typing import ArrayLike
 
 from mubeta_gen.program import FloatArray
 from mubeta_gen.targets import find_target
@@ -16,20 +16,28 @@ _LAYOUT = """SECTIONS {
 }"""
 
 
-def run_float32(window: FloatArray, target: str, fpu: bool) -> tuple[dict[str, int], FloatArray]:
-    """The instructions of each stage, and the features."""
+def array(name: str, values: ArrayLike, c_type: str = "static const float") -> str:
+    """The C definition of a number or a table."""
+    values = np.asarray(values)
+    sizes = "".join(f"[{size}]" for size in values.shape)
+    braced = str(values.tolist()).replace("[", "{").replace("]", "}")
+    return f"{c_type} {name}{sizes} = {braced};\n"
+
+
+def run_float32(name: str, constants: str, target: str, fpu: bool) -> tuple[list[int], FloatArray]:
+    """Runs NAME.c. Returns the instructions of its two parts, and the values that it computed."""
     board = find_target(target)
     assert board.emulator and board.chip
     flags = [flag for flag in board.flags if not flag.startswith("-mfloat-abi")]
     flags += ["-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"] if fpu else ["-mfloat-abi=soft"]
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        (folder / "window.h").write_text(_header(window))
+        (folder / "constants.h").write_text(constants)
         (folder / "layout.ld").write_text(_LAYOUT)
         compile_ = [
             *board.compiler.require("The benchmark"),
             *(*flags, "-O3", "-ffast-math", "-nostartfiles", "-I.", "-Tlayout.ld"),
-            *(str(Path(__file__).with_suffix(".c")), "-lm", "-o", "image"),
+            *(str(Path(__file__).with_name(f"{name}.c")), "-lm", "-o", "image"),
         ]
         emulate = [
             *board.emulator.tool.require("The benchmark"),
@@ -39,17 +47,5 @@ def run_float32(window: FloatArray, target: str, fpu: bool) -> tuple[dict[str, i
         for command in (compile_, emulate):
             subprocess.run(command, cwd=folder, check=True, timeout=600)
         results = (folder / "results").read_bytes()
-    wpd, features = np.frombuffer(results, "<u4", 2) * 1e9 / board.chip.hertz  # 1 ns each
-    return {"wpd": round(wpd), "features": round(features)}, np.frombuffer(results, "<f4", offset=8)
-
-
-def _header(window: FloatArray) -> str:
-    def braced(values: list) -> str:
-        return str(values).replace("[", "{").replace("]", "}")
-
-    wavelet = pywt.Wavelet("db4")
-    return (
-        f"static const float low_pass[] = {braced(wavelet.rec_lo)};\n"
-        f"static const float high_pass[] = {braced(wavelet.rec_hi)};\n"
-        f"const float window[][{window.shape[1]}] = {braced(window.tolist())};\n"
-    )
+    instructions = np.frombuffer(results, "<u4", 2) * 1e9 / board.chip.hertz  # 1 ns each
+    return [round(count) for count in instructions], np.frombuffer(results, "<f4", offset=8)

@@ -2,22 +2,17 @@
 /* The reference window in plain float32 C, as a careful programmer would write it: sizes known to
  * the compiler, padding in place of a modulo, two passes for the moments, one division a node.
  *
- * It runs alone under QEMU, and leaves `results` in the file "results" through semihosting.
- * "window.h" holds `window` and the filters `low_pass` and `high_pass`.
+ * "constants.h" holds `window` and the filters `low_pass` and `high_pass`.
  */
 #include <math.h>
 #include <stdint.h>
 #include <string.h>
 
-#include "window.h"
+#include "constants.h"
+#include "rig.h"
 
 enum { CHANNELS = 3, LENGTH = 352, LEVELS = 4, TAPS = 8, REACH = TAPS / 2 - 1 };
 enum { NODES = 1 << LEVELS, COUNT = LENGTH / NODES };
-
-#define SYST_CSR (*(volatile uint32_t *)0xE000E010)
-#define SYST_RVR (*(volatile uint32_t *)0xE000E014)
-#define SYST_CVR (*(volatile uint32_t *)0xE000E018)
-#define CPACR (*(volatile uint32_t *)0xE000ED88)
 
 static float packets[CHANNELS][LENGTH];
 
@@ -86,36 +81,11 @@ __attribute__((noinline)) static void describe(float *out) {
     }
 }
 
-static uintptr_t semihost(uintptr_t operation, uintptr_t argument) {
-    register uintptr_t r0 __asm__("r0") = operation;
-    register uintptr_t r1 __asm__("r1") = argument;
-    __asm__ volatile("bkpt 0xAB" : "+r"(r0) : "r"(r1) : "memory");
-    return r0;
-}
-
-__attribute__((noinline)) static void measure(void) {
-    enum { OPEN = 1, WRITE = 5, EXIT = 0x18, WRITE_BINARY = 5, SUCCESS = 0x20026 };
-    SYST_RVR = 0xFFFFFF;
-    SYST_CSR = 5; /* counts down on the core's clock */
-    const uint32_t start = SYST_CVR;
+static void measure(void) {
+    lap();
     decompose();
-    const uint32_t between = SYST_CVR;
+    results.ticks[0] = lap();
     describe(results.features);
-    results.ticks[1] = (between - SYST_CVR) & 0xFFFFFF;
-    results.ticks[0] = (start - between) & 0xFFFFFF;
-
-    const uintptr_t name[] = {(uintptr_t)"results", WRITE_BINARY, sizeof "results" - 1};
-    const uintptr_t data[] = {semihost(OPEN, (uintptr_t)name), (uintptr_t)&results, sizeof results};
-    semihost(WRITE, (uintptr_t)data);
-    semihost(EXIT, SUCCESS);
+    results.ticks[1] = lap();
+    finish(&results, sizeof results);
 }
-
-void boot(void) {
-#ifdef __ARM_FP
-    CPACR = 0xF << 20;
-#endif
-    measure();
-}
-
-__attribute__((section(".vectors"), used)) static void (*const vectors[])(void) = {
-    (void (*)(void))0x20004000, boot};
