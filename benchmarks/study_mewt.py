@@ -37,7 +37,7 @@ def measure() -> str:
 def _by_classifier(grid: Grid, comparison: Comparison) -> tables.ResultTable:
     rows = defaultdict(list)
     for name, result in comparison.results.items():
-        rows[tables.method_label(name.rpartition(", ")[0], result)].append(result)
+        rows[name.rpartition(", ")[0]].append(result)
     lines = []
     for name, results in rows.items():
         accuracies = [result.scores.accuracy for result in results]

@@ -41,6 +41,13 @@ class Training:
     mspca: Annotated[
         str | None, typer.Option(metavar="window|fixed|off", help="Denoise with multiscale PCA.")
     ] = None
+    boundaries: Annotated[
+        str | None,
+        typer.Option(
+            metavar="fixed|window",
+            help="For the recipe mewt: cut the bands once in training, or anew in each window.",
+        ),
+    ] = None
     false_activations: Annotated[
         float | None,
         typer.Option(

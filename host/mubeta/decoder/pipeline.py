@@ -61,7 +61,6 @@ class Fitted:
     stages: tuple[Stage, ...]
     twin: Twin
     kept: IntArray | None = None
-    on_device: bool = True
 
 
 @dataclass(frozen=True)
@@ -76,8 +75,6 @@ class Pipeline:
     hop_seconds: float
     streams: Streams
     twins: tuple[Twin, ...] = ()
-    #: False once a step has had no integer form. Then only the twin goes on.
-    on_device: bool = True
     learns_rest: bool = False
 
     @cached_property
@@ -95,10 +92,9 @@ class Pipeline:
 
     def then(self, fitted: Fitted) -> Self:
         streams = self.streams.then(*fitted.stages)
-        on_device = self.on_device and fitted.on_device
-        if fitted.kept is not None and on_device:
+        if fitted.kept is not None:
             streams = Streams(streams.program.pruned(fitted.kept)[0])
-        return replace(self, streams=streams, twins=(*self.twins, fitted.twin), on_device=on_device)
+        return replace(self, streams=streams, twins=(*self.twins, fitted.twin))
 
     def windows(self) -> IntArray:
         """Trials x channels x samples: the very windows that the device would decide on."""
@@ -177,7 +173,7 @@ class Pipeline:
     @property
     def training(self) -> FloatArray:
         """The same as real values."""
-        return self.port.real(self.rows) if self.on_device else self.real(self.trials)
+        return self.port.real(self.rows)
 
     def real(self, trials: Trials) -> FloatArray:
         """Trials x features, in floating point from the ADC's counts on."""

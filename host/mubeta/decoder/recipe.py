@@ -291,3 +291,12 @@ def _spelt_for_sklearn(value: Any) -> Any:
     if isinstance(value, dict):
         return {"C" if k == "c" else k: _spelt_for_sklearn(v) for k, v in tidied(value).items()}
     return value.strip().lower() if isinstance(value, str) else value
+
+
+def with_boundaries(recipe: Recipe, boundaries: str | None) -> Recipe:
+    """A MEWT recipe with its band boundaries "fixed" at training, or found in each "window"."""
+    if boundaries is None:
+        return recipe
+    if str(recipe.features.get("method")).strip().lower() != "mewt":
+        raise InputError(f"--boundaries is a choice of MEWT, which {recipe.name} does not use.")
+    return load_recipe(recipe, features={"boundaries": boundaries})

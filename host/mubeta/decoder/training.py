@@ -97,8 +97,8 @@ class Trained:
 
     @property
     def on_device(self) -> bool:
-        """False for a recipe that has a floating-point form only."""
-        return self.features.on_device
+        """Always True: every recipe runs on the device."""
+        return True
 
     @cached_property
     def program(self) -> Program:
@@ -138,11 +138,6 @@ class Trained:
 
     @cached_property
     def _classifier(self) -> Classifier:
-        if not self.on_device:
-            raise InputError(
-                "This recipe's features run on the host only, so it can be evaluated and compared "
-                'but not made into a model. Set boundaries = "fixed".'
-            )
         port = self.features.streams.program.output
         stage = lower_classifier(self.estimator, port, self.trials.classes)
         assert isinstance(stage, Classifier)

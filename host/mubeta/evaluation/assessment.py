@@ -37,7 +37,7 @@ class Evaluation:
     folds : list of Fold
         The trials that each fold trained and tested on.
     on_device : bool
-        False if the recipe has no integer form. Every answer is then the float twin's.
+        Always True: every recipe runs on the device.
     answers, float_answers : list of Answers
         The scores that the integer decoder and its float twin gave each trial, fold by fold.
     scores, float_scores : Scores
@@ -140,7 +140,7 @@ class Evaluation:
         return asdict(self.scores) | {
             "bits_per_minute": self.bits_per_minute,
             "float_accuracy": self.float_scores.accuracy,
-            "agreement": self.agreement if self.on_device else None,
+            "agreement": self.agreement,
             "on_device": self.on_device,
             "p_value": self.p_value,
             "permutations": len(self.shuffled),
@@ -167,7 +167,6 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class _Outcome:
-    on_device: bool
     scores: FloatArray
     float_scores: FloatArray
     followed: Sequence[Followed] = ()
@@ -235,7 +234,7 @@ def evaluate(
         split=split,
         seed=seed,
         folds=folds,
-        on_device=outcomes[0].on_device,
+        on_device=True,
         answers=answers,
         float_answers=float_answers,
         scores=score(answers),
@@ -256,14 +255,11 @@ def _run_fold(
     trained, test = fit(trials[fold.train], recipe, seed), trials[fold.test]
     twin = trained.float_scores(test)
     cost = measure_cost(trained) if details and first else None
-    if not trained.on_device:
-        return _Outcome(False, twin, twin, cost=cost)
     has_idle_time, followed = continuous.has_idle_time(trials, fold), []
     if details or has_idle_time:
         with notices_muted():  # each fold's own verdict would only confuse
             followed = continuous.follow(trained.model, trials, fold, details and has_idle_time)
     return _Outcome(
-        on_device=True,
         scores=trained.scores(test),
         float_scores=twin,
         followed=followed,
@@ -280,6 +276,5 @@ def _run_shuffled(trials: Trials, recipe: Recipe, split: Split, seed: int, numbe
     trials, answers = trials.with_labels(labels), []
     for fold in without_overlap(trials, split.make(trials, seed)):
         trained = fit(trials[fold.train], recipe, seed)
-        scores_of = trained.scores if trained.on_device else trained.float_scores
-        answers.append(fold.answers(trials, scores_of(trials[fold.test])))
+        answers.append(fold.answers(trials, trained.scores(trials[fold.test])))
     return accuracy_of(answers)

@@ -166,7 +166,7 @@ def _result(trials: Trials, split: Split, folds: Sequence[Fold], runs: Sequence[
     counted = [run.commands for run in runs if run.commands]
     commands = [replace(Commands(**each), delays=tuple(each["delays"])) for each in counted]
     return Result(
-        on_device=runs[0].on_device,
+        on_device=True,
         answers=answers,
         scores=score(answers),
         subjects=score_subjects(answers, split.members(trials)),

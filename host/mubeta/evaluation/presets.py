@@ -6,9 +6,9 @@ from itertools import product
 from typing import Any
 
 from mubeta.decoder import Recipe, load_recipe
+from mubeta.decoder.recipe import with_boundaries
 from mubeta.evaluation.splits import Split
 from mubeta.recordings import Trials
-from mubeta_gen.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -55,15 +55,6 @@ class Grid:
         )
         parameters = self.parameters.get(recipe.classifier, recipe.parameters)
         return with_boundaries(replace(recipe, parameters=parameters), boundaries)
-
-
-def with_boundaries(recipe: Recipe, boundaries: str | None) -> Recipe:
-    """A MEWT recipe with its band boundaries "fixed" at training, or found in each "window"."""
-    if boundaries is None:
-        return recipe
-    if str(recipe.features.get("method")).strip().lower() != "mewt":
-        raise InputError(f"--boundaries is a choice of MEWT, which {recipe.name} does not use.")
-    return load_recipe(recipe, features={"boundaries": boundaries})
 
 
 @dataclass(frozen=True)

@@ -50,8 +50,8 @@ class EmpiricalWaveletFeatures(WindowStep):
 
     @property
     def host_only(self) -> bool:
-        """Whether training scores it in floating point alone."""
-        return self.boundaries == "window"
+        """Always False: both kinds of boundaries run on the device."""
+        return False
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         require(

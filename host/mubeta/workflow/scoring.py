@@ -8,7 +8,6 @@ from typing import Any
 from mubeta import evaluation
 from mubeta.decoder import Recipe
 from mubeta.evaluation import Evaluation, Split, Workers, name_subjects, write_report
-from mubeta.evaluation.presets import with_boundaries
 from mubeta.outputs import writes
 from mubeta.recordings import Trials, find_trials, read_recordings
 from mubeta.recordings.batch import Files, as_list, is_path
@@ -73,10 +72,8 @@ def evaluate(
         In place of `subjects`: a regular expression that finds the subject in each path.
     events, window : optional
         Which cues count and which seconds follow them, as in `train`.
-    recipe, classifier, channels, select, mspca : optional
+    recipe, classifier, channels, select, mspca, boundaries : optional
         What to train, as in `train`.
-    boundaries : {"fixed", "window"}, optional
-        How the recipe ``"mewt"`` finds its bands. ``"window"`` runs on the host only.
     false_activations : float, optional
         How many false activations to allow in a minute of rest, as in `train`.
     adc, device_rate : optional
@@ -110,10 +107,10 @@ def evaluate(
         channels=channels,
         select=select,
         mspca=mspca,
+        boundaries=boundaries,
         adc=adc,
         device_rate=device_rate,
     )
-    chosen = with_boundaries(chosen, boundaries)
     workers = Workers(jobs, scheduler, progress or Workers.progress)
     reading |= {"channels": chosen.named_channels}
     trials, parts = split_trials(

@@ -7,6 +7,7 @@ from typing import Any
 from mubeta.decoder import Model, Recipe, fit, load_recipe
 from mubeta.decoder.budget import Budget, Candidate, best_first, rivals
 from mubeta.decoder.notices import warn_of_shared_eeg
+from mubeta.decoder.recipe import with_boundaries
 from mubeta.decoder.storage import is_model
 from mubeta.outputs import writes
 from mubeta.recordings import find_trials, read_recordings
@@ -29,6 +30,7 @@ def train(
     channels: str | Sequence[str] | None = None,
     select: str | None = None,
     mspca: str | None = None,
+    boundaries: str | None = None,
     false_activations: float | None = None,
     adc: str | Converter | None = None,
     device_rate: float | None = None,
@@ -70,6 +72,8 @@ def train(
         Whether to keep only the features that correlation-based selection chooses.
     mspca : {"window", "fixed", "off"}, optional
         Whether and how to denoise with multiscale PCA.
+    boundaries : {"fixed", "window"}, optional
+        Whether the recipe ``"mewt"`` cuts its bands once in training, or anew in each window.
     false_activations : float, optional
         How many false activations to allow in a minute of rest. This sets the confidence that a
         decision needs.
@@ -112,6 +116,7 @@ def train(
         channels=channels,
         select=select,
         mspca=mspca,
+        boundaries=boundaries,
         adc=adc,
         device_rate=device_rate,
     )
@@ -136,11 +141,16 @@ def train(
 
 
 def choose_recipe(
-    recipe: Recipe | PathLike | None, false_activations: float | None, **changes: Any
+    recipe: Recipe | PathLike | None,
+    false_activations: float | None,
+    boundaries: str | None = None,
+    **changes: Any,
 ) -> Recipe:
     threshold = {"false_activations_per_minute": false_activations, "confidence": None}
     decision = {} if false_activations is None else threshold
-    return load_recipe(recipe or "default", decision=decision, **changes)
+    return with_boundaries(
+        load_recipe(recipe or "default", decision=decision, **changes), boundaries
+    )
 
 
 def _require_replaceable(output: Path) -> None:

@@ -219,14 +219,6 @@ def test_three_trials_a_class_are_enough():
     assert model.summary()["events"] == {"left_hand": 3, "right_hand": 3}
 
 
-def test_host_only_features_score_but_make_no_model():
-    trials = find_trials(session())
-    decoder = fit(trials[:16], load_recipe("mewt", features={"boundaries": "window"}))
-    assert decoder.float_scores(trials[16:]).shape == (8, 2)
-    with pytest.raises(InputError, match="host only"):
-        _ = decoder.model
-
-
 def test_classifiers_share_features():
     trials = find_trials(session())
     shared = fit_features(trials, load_recipe("wpd")).fit_classifier("svm-rbf")

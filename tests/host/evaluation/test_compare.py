@@ -103,14 +103,15 @@ def test_a_method_that_cannot_be_trained_does_not_stop_the_others(trials):
         compare(trials, absent, SPLIT)
 
 
-def test_per_window_boundaries_are_scored_in_floating_point_and_say_so(trials):
+def test_per_window_boundaries_are_scored_in_integers(trials):
     methods = Grid(["mewt"], boundaries=["fixed", "window"], classifiers=["lda"]).methods()
     comparison = compare(trials, methods, Split(test=[1]))
     names = [row[0] for row in tables.methods_table(comparison).rows]
-    assert names == ["fixed boundaries", "window boundaries (float only)"]
+    assert names == ["fixed boundaries", "window boundaries"]
     alone = evaluate(trials, methods["window boundaries"], Split(test=[1]))
     assert alone.scores == comparison.results["window boundaries"].scores
-    assert "float only" in dict(tables.overview(alone).rows)["Arithmetic"]
+    assert alone.summary()["on_device"] is True
+    assert alone.summary()["agreement"] >= 0.9
 
 
 def test_processes_give_the_same_scores(trials):

@@ -10,6 +10,7 @@ from mubeta.recordings import find_trials, read_recording, write_recording
 from tests.support.needs import need_tools
 
 SELECTED = ("--channels", "fisher:3", "--select", "cfs", "--classifier", "ls-svm")
+BY_WINDOW = ("--channels", "C3,Cz,C4", "--boundaries", "window")
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +19,9 @@ def runs(data):
 
 
 @pytest.mark.parametrize(
-    ("options", "channels"), [(SELECTED, 3), ((), 64)], ids=["selected", "plain"]
+    ("options", "channels"),
+    [(SELECTED, 3), ((), 64), (BY_WINDOW, 3)],
+    ids=["selected", "plain", "by window"],
 )
 def test_mewt_trains_and_verifies(cli, runs, tmp_path, options, channels):
     path = tmp_path / "m.mubeta"
@@ -27,6 +30,7 @@ def test_mewt_trains_and_verifies(cli, runs, tmp_path, options, channels):
     assert trained.code == 0, trained.err
     model = load_model(path)
     assert len(model.channels) == channels
+    assert any(s.kind == "window_mewt" for s in model.program.stages) == ("window" in options)
     assert (model.summary()["features"] < 40) == ("cfs" in options)
     # The whole run of 64 channels would keep the emulator busy for a minute.
     run = read_recording(runs[2])
@@ -40,12 +44,15 @@ def test_mewt_trains_and_verifies(cli, runs, tmp_path, options, channels):
         assert result.json["windows"] > 15
 
 
-@pytest.mark.parametrize("recipe", ["aar", "mewt"])
-def test_integer_and_float_predictions_agree(data, recipe):
+@pytest.mark.parametrize(
+    ("recipe", "features", "least"),
+    [("aar", {}, 0.99), ("mewt", {}, 0.99), ("mewt", {"boundaries": "window"}, 0.97)],
+)
+def test_integer_and_float_predictions_agree(data, recipe, features, least):
     paths = sorted((data / "bciciv_2b").glob("B04*T.mat"))
     names = ["C3", "Cz", "C4"]
     trials = find_trials([read_recording(p, rate=250, channel_names=names) for p in paths])
-    trained = fit(trials[trials.recording == 0], load_recipe(recipe))
+    trained = fit(trials[trials.recording == 0], load_recipe(recipe, features=features))
     unseen = trials[trials.recording > 0]
     integer, real = trained.scores(unseen), trained.float_scores(unseen)
-    assert np.mean(integer.argmax(axis=1) == real.argmax(axis=1)) >= 0.99
+    assert np.mean(integer.argmax(axis=1) == real.argmax(axis=1)) >= least

@@ -31,10 +31,6 @@ def command(
         Path | None, typer.Option(metavar="FILE.html", help="Write a page with the details.")
     ] = None,
     training: Training,
-    boundaries: Annotated[
-        str | None,
-        typer.Option(metavar="fixed|window", help="MEWT's bands; `window` runs on the host only."),
-    ] = None,
     cues: Cues,
     reading: Reading,
     running: Running,
@@ -50,7 +46,6 @@ def command(
             rest_files=rest_files,
             permutations=permutations,
             report=report,
-            boundaries=boundaries,
             progress=advance,
             on_split=partial(show_files, as_json=as_json),
             **vars(training) | vars(running),

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
 from mubeta.decoder.pipeline import Fitted, Hops, Parts, Pipeline, each_part
@@ -14,7 +13,6 @@ from mubeta.features.base import SlidingStep, WindowStep
 from mubeta.features.cfs import CorrelationSelector
 from mubeta.features.filter_bank import IMAGERY
 from mubeta.features.recentring import Recentring
-from mubeta_gen.program import require
 from mubeta_gen.program.features.scale import Scale
 from mubeta_gen.program.signal.replay import Replay
 from mubeta_gen.program.signal.window import Window
@@ -43,8 +41,6 @@ def transform(transformer: WindowStep | SlidingStep, pipeline: Pipeline) -> Fitt
         rest = {"rest": pipeline.rest_windows()}
     transformer.fit(pipeline.real_windows(), np.array(trials.classes)[trials.label], **rest)
     by_window = each_part(transformer.transform)
-    if getattr(transformer, "host_only", False):
-        return Fitted((), by_window, on_device=False)
     if isinstance(transformer, WindowStep):
         return Fitted(tuple(transformer.lower(port)), by_window)
     if windowed:
@@ -59,25 +55,18 @@ def transform(transformer: WindowStep | SlidingStep, pipeline: Pipeline) -> Fitt
 
 
 def standardise(pipeline: Pipeline) -> Fitted:
-    if not pipeline.on_device:
-        return Fitted((), each_part(StandardScaler().fit(pipeline.training).transform))
     scale = Scale.standardising(pipeline.port, pipeline.rows)
     return Fitted((scale,), each_part(scale.real))
 
 
 def select(pipeline: Pipeline) -> Fitted:
     chosen = CorrelationSelector().fit(pipeline.training, pipeline.trials.label).get_support()
-    if pipeline.on_device:
-        chosen = chosen | np.equal(pipeline.port.names, IMAGERY)
+    chosen = chosen | np.equal(pipeline.port.names, IMAGERY)
     kept = np.flatnonzero(chosen)
     return Fitted((), each_part(lambda rows: rows[:, kept]), kept)
 
 
 def recentre(settings: RecentreSettings, pipeline: Pipeline) -> Fitted:
-    require(
-        pipeline.on_device,
-        "Features that run on the host only cannot be recentred. Drop [recentre].",
-    )
     window_hops = max(pipeline.length // pipeline.hop, 1)
     prior = max(round(settings.prior_seconds / pipeline.hop_seconds), window_hops)
     memory = max(round(settings.memory_seconds / pipeline.hop_seconds), prior)

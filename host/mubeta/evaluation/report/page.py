@@ -55,7 +55,7 @@ def write_report(evaluation: Evaluation, path: PathLike) -> Path:
         target=TARGET,
         roc=_image(plots.draw_roc, evaluation),
         time_course=evaluation.time_course and _image(plots.draw_time_course, evaluation),
-        twins=evaluation.on_device and _image(plots.draw_twins, evaluation),
+        twins=_image(plots.draw_twins, evaluation),
         commands=tables.commands_table("Subject", evaluation.subject_commands),
         timeline=evaluation.followed and _image(command_plots.draw_timeline, evaluation),
         timeline_rows=command_plots.MOST_ROWS,

@@ -9,14 +9,13 @@ import numpy as np
 
 from mubeta.decoder import Commands
 from mubeta.evaluation.assessment import Evaluation
-from mubeta.evaluation.comparison import Comparison, Result
+from mubeta.evaluation.comparison import Comparison
 from mubeta.evaluation.cost import Cost
 from mubeta.evaluation.metrics import ALPHA, Answers, Scores, accuracy_of
 from mubeta.evaluation.relevance import Relevance
 from mubeta.evaluation.splits import KINDS, Fold, Split
 from mubeta.recordings import Trials
 
-FLOAT_ONLY = "float only"
 _MOST_NAMED = 3
 MEASURES = {"accuracy": "Accuracy", "f_measure": "F-measure", "auc": "AUC"}
 
@@ -81,9 +80,7 @@ def overview(evaluation: Evaluation) -> ResultTable:
         ("Split", describe_split(evaluation.split.kind_for(evaluation.trials), evaluation.folds)),
         ("Accuracy", f"{accuracy} (95% interval {_interval(scores)})"),
         ("Chance threshold", f"{percent(scores.chance_threshold)}, {verdict}"),
-        ("Float twin", beside)
-        if evaluation.on_device
-        else ("Arithmetic", f"{FLOAT_ONLY}: this recipe cannot run on the device"),
+        ("Float twin", beside),
         ("Kappa", _number(scores.kappa)),
         ("F-measure", _number(scores.f_measure)),
         ("AUC", _number(scores.auc)),
@@ -184,10 +181,6 @@ def cost_table(cost: Cost) -> ResultTable:
     return ResultTable((), rows)
 
 
-def method_label(name: str, result: Result) -> str:
-    return name if result.on_device else f"{name} ({FLOAT_ONLY})"
-
-
 def methods_table(comparison: Comparison) -> ResultTable:
     """Sensitivity and specificity are the first class's of two, or the mean over more."""
     header = ["Method", "Accuracy", "F", "AUC", "Sens.", "Spec.", "Rank", "Train s", "Test ms"]
@@ -199,7 +192,7 @@ def methods_table(comparison: Comparison) -> ResultTable:
         rates = (float(np.mean(rate[shown])) for rate in (scores.sensitivity, scores.specificity))
         rows.append(
             [
-                *(method_label(name, result), percent(scores.accuracy)),
+                *(name, percent(scores.accuracy)),
                 *(_number(scores.f_measure), _number(scores.auc), *map(percent, rates)),
                 "-" if ranks is None else _number(ranks[place], 2),
                 _number(result.feature_seconds + result.train_seconds, 2),
@@ -212,7 +205,7 @@ def methods_table(comparison: Comparison) -> ResultTable:
 def by_subject_table(comparison: Comparison, measure: str) -> ResultTable:
     show = percent if measure == "accuracy" else _number
     rows = [
-        (method_label(name, result), *(show(getattr(s, measure)) for s in result.subjects.values()))
+        (name, *(show(getattr(s, measure)) for s in result.subjects.values()))
         for name, result in comparison.results.items()
     ]
     return ResultTable((MEASURES[measure], *next(iter(comparison.results.values())).subjects), rows)

@@ -18,7 +18,6 @@ from mubeta.evaluation.running.workers import Workers
 from mubeta.evaluation.splits import Fold
 from mubeta.recordings import Trials
 from mubeta_gen.errors import InputError
-from mubeta_gen.lower import float_scores
 
 _log = logging.getLogger(__name__)
 
@@ -28,7 +27,6 @@ class Run:
     """One method on one fold. Times are processor seconds on the host."""
 
     scores: list[list[float]]
-    on_device: bool
     #: Fitting the features and computing the test trials', which methods may have shared.
     feature_seconds: float
     train_seconds: float
@@ -107,8 +105,7 @@ def _run_fold(
     test, lap = trials[fold.test], _stopwatch()
     try:
         fitted = fit_features(trials[fold.train], recipes[0], seed)
-        on_device = fitted.features.on_device
-        table = fitted.features.streams.at(test) if on_device else fitted.features.real(test)
+        fitted.features.streams.at(test)  # kept for every method, and timed as features
     except InputError as error:
         return [str(error)] * len(recipes)
     feature_seconds = lap()
@@ -118,14 +115,14 @@ def _run_fold(
         try:
             trained = replace(fitted, recipe=recipe).fit_classifier()
             train_seconds = lap()
-            scores = trained.scores(test) if on_device else float_scores(trained.estimator, table)
+            scores = trained.scores(test)
         except InputError as error:
             return str(error)
         test_seconds = lap()
         cost = measure_cost(trained) if costed else None
         plain = asdict(cost) if isinstance(cost, Cost) else cost
         seconds = feature_seconds, train_seconds, test_seconds
-        return Run(scores.tolist(), on_device, *seconds, plain, _commands(trained, trials, fold))
+        return Run(scores.tolist(), *seconds, plain, _commands(trained, trials, fold))
 
     return [run(recipe) for recipe in recipes]
 
