@@ -16,6 +16,7 @@ typedef struct {
     const mubeta_fast_mewt_config *transform; /* with no bands */
     const uint8_t *features;                  /* [band_count]: MUBETA_MEWT_ bits, which may be 0 */
     const int32_t *rise;                      /* [MEYER_POINTS], Q30, from 0 to 1 */
+    int32_t floor; /* a share of the spectrum's peak in Q17, at least 1 */
     uint16_t band_count;
 } mubeta_window_mewt_config;
 
@@ -24,8 +25,8 @@ typedef struct {
  * Scratch: 8 bytes, 24 a band and 8 a Fourier bin, and then the most of: 32 bytes a bin, and what
  *          mubeta_fast_mewt needs for any bands.
  *
- * The channels' magnitude spectra are added up, and scaled to 30 bits. Values below 2^-17 of the
- * peak are raised to that, since they may be the transform's own error. The boundaries are the most
+ * The channels' magnitude spectra are added up, and scaled to 30 bits. Values below the floor are
+ * raised to it, since their minima are rounding noise. The boundaries are the most
  * persistent minima of the result. While there are too few, the widest band is halved; of equal
  * ones, the lowest. Boundaries are Q16 bins. Meyer's filters are built on them, with a transition
  * ratio of 1 - 1 / length times the largest that keeps the frame tight.

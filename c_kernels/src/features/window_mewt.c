@@ -28,9 +28,9 @@ static int64_t magnitude(int64_t a, int64_t b) {
     return scale64(root_q15(top, whole_root(top, (top >> 16) + 16000)), exponent - 7);
 }
 
-/* Leaves the spectrum at the start of `scratch`. */
-static void mean_spectrum(const mubeta_fast_mewt_config *mewt, const int16_t *window, int64_t *sums,
-                          int32_t *scratch) {
+/* Leaves the spectrum at the start of `scratch`, raised to at least a Q17 `share` of its peak. */
+static void mean_spectrum(const mubeta_fast_mewt_config *mewt, const int16_t *window, int32_t share,
+                          int64_t *sums, int32_t *scratch) {
     const size_t length = mewt->plan->length, bins = length / 2 + 1;
     int64_t peak = 0;
     memset(sums, 0, bins * sizeof *sums);
@@ -45,8 +45,9 @@ static void mean_spectrum(const mubeta_fast_mewt_config *mewt, const int16_t *wi
         }
     }
     const int shift = 30 - bit_length64((uint64_t)peak);
+    const int64_t least = (peak >> 17) * share;
     for (size_t k = 0; k < bins; k++) {
-        scratch[k] = (int32_t)scale64(sums[k] > peak >> 17 ? sums[k] : peak >> 17, shift);
+        scratch[k] = (int32_t)scale64(sums[k] > least ? sums[k] : least, shift);
     }
 }
 
@@ -127,7 +128,7 @@ bool mubeta_window_mewt(const void *config, mubeta_io *io) {
     int32_t *const edges = gains + 2 * bins + count;
     int32_t *const rest = edges + count + 2;
 
-    mean_spectrum(&transform, io->input, (void *)gains, rest);
+    mean_spectrum(&transform, io->input, mewt->floor, (void *)gains, rest);
     const size_t found = mubeta_persistent_minima(rest, bins, count - 1, edges + 1, rest + bins);
     complete_edges(edges, found, count, length);
     const int32_t ratio = transition_ratio(edges, count, length);

@@ -16,7 +16,7 @@ from mubeta.features.scale_space import find_boundaries
 from mubeta_gen.program import FloatArray, Port, Stage, require
 from mubeta_gen.program.features.envelope import FEATURES, GAIN_ONE
 from mubeta_gen.program.features.fast_mewt import FastMewt
-from mubeta_gen.program.features.window_mewt import MAX_BANDS, WindowMewt
+from mubeta_gen.program.features.window_mewt import FLOOR_ONE, MAX_BANDS, WindowMewt
 
 
 class EmpiricalWaveletFeatures(WindowStep):
@@ -34,6 +34,9 @@ class EmpiricalWaveletFeatures(WindowStep):
     boundaries : {"fixed", "window"}
         With ``"fixed"``, the cuts come from the training windows. With ``"window"``, as published,
         each window is cut anew.
+    floor : float
+        No cut is made where the spectrum is below this share of its peak. It keeps the bands out
+        of a filter's stop band, whose minima are only rounding noise. The paper has no floor.
 
     Attributes
     ----------
@@ -42,11 +45,16 @@ class EmpiricalWaveletFeatures(WindowStep):
     """
 
     def __init__(
-        self, rate: float, bands: int = 10, boundaries: Literal["fixed", "window"] = "fixed"
+        self,
+        rate: float,
+        bands: int = 10,
+        boundaries: Literal["fixed", "window"] = "fixed",
+        floor: float = 0.0,
     ) -> None:
         self.rate = rate
         self.bands = bands
         self.boundaries = boundaries
+        self.floor = floor
 
     @property
     def host_only(self) -> bool:
@@ -66,7 +74,12 @@ class EmpiricalWaveletFeatures(WindowStep):
             self.boundaries in ("fixed", "window"),
             f'Boundaries are "fixed" or "window", not {self.boundaries!r}.',
         )
-        self.boundaries_ = self.rate * find_boundaries(self._windows(X, fitting=True), self.bands)
+        require(
+            isinstance(self.floor, Real) and 0 <= self.floor < 1,
+            f"The floor is a share of the spectrum's peak, from 0 to below 1, not {self.floor!r}.",
+        )
+        windows = self._windows(X, fitting=True)
+        self.boundaries_ = self.rate * find_boundaries(windows, self.bands, self.floor)
         return self
 
     def transform(self, X: ArrayLike) -> FloatArray:
@@ -83,7 +96,8 @@ class EmpiricalWaveletFeatures(WindowStep):
         check_is_fitted(self)
         kept = np.arange(self.bands * len(FEATURES))
         if self.boundaries == "window":
-            return [WindowMewt(windows, tuple(f"band{i + 1}" for i in range(self.bands)), kept)]
+            numbered = tuple(f"band{i + 1}" for i in range(self.bands))
+            return [WindowMewt(windows, numbered, kept, max(round(self.floor * FLOOR_ONE), 1))]
         edges = pairwise([0, *self.boundaries_, self.rate / 2])
         names = [f"band{i}_{low:.0f}_{high:.0f}hz" for i, (low, high) in enumerate(edges, 1)]
         bank = ewt.meyer_bank(self.boundaries_ / self.rate, windows.length)
@@ -97,5 +111,5 @@ class EmpiricalWaveletFeatures(WindowStep):
         bank = ewt.meyer_bank(self.boundaries_ / self.rate, length)
         for window in windows:
             if self.boundaries == "window":
-                bank = ewt.meyer_bank(find_boundaries(window, self.bands), length)
+                bank = ewt.meyer_bank(find_boundaries(window, self.bands, self.floor), length)
             yield ewt.analytic_bands(window, bank)

@@ -38,15 +38,16 @@ def persistent_minima(spectrum: FloatArray, count: int) -> IntArray:
     return np.sort(origins[np.lexsort((spectrum[origins], -lifetimes))[:count]])
 
 
-def find_boundaries(windows: FloatArray, bands: int) -> FloatArray:
+def find_boundaries(windows: FloatArray, bands: int, floor: float = 0.0) -> FloatArray:
     """The `bands - 1` cuts of the windows' mean magnitude spectrum, in cycles a sample.
 
-    While there are too few minima, the widest band is halved; of equal ones, the lowest.
+    While there are too few minima, the widest band is halved; of equal ones, the lowest. The
+    spectrum counts as flat wherever it is below `floor` times its peak.
     """
     length = windows.shape[-1]
     spectrum = np.abs(np.fft.rfft(windows.reshape(-1, length))).mean(axis=0)
     # The rounding noise beside a pure tone or an offset holds no minima worth the name.
-    spectrum = np.maximum(spectrum, 1e-12 * spectrum.max())
+    spectrum = np.maximum(spectrum, max(floor, 1e-12) * spectrum.max())
     edges = np.r_[0, persistent_minima(spectrum, bands - 1), length / 2]
     while len(edges) <= bands:
         widest = np.argmax(np.diff(edges))

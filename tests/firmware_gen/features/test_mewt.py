@@ -26,7 +26,12 @@ def make_stage(channels, length, unit=0.02, seed=0, kind=FastMewt):
     gains[3] *= bins <= rng.choice(bins)
     gains[4] *= bins >= rng.choice(bins)
     windows = Port.of("int16", range(channels), unit, length, rate=100)
-    return kind(windows, tuple("abcde"), np.arange(20), *([] if kind is WindowMewt else [gains]))
+    return kind(
+        windows,
+        tuple("abcde"),
+        np.arange(20),
+        1 + seed**2 % 30_000 if kind is WindowMewt else gains,
+    )
 
 
 def extreme_windows(port):

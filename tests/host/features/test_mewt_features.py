@@ -87,6 +87,14 @@ def test_too_few_minima_halve_the_widest_band():
     np.testing.assert_allclose(100 * find_boundaries(one_valley, 4), [10, 20, 30])
 
 
+def test_a_floor_keeps_the_cuts_out_of_the_stop_band():
+    spectrum = np.where(np.arange(176) < 100, 3 + np.cos(2 * np.pi * np.arange(176) / 40), 0.01)
+    spectrum[130] = 0.009
+    window = np.fft.irfft(spectrum)
+    assert 130 in np.round(350 * find_boundaries(window, 4))
+    np.testing.assert_allclose(350 * find_boundaries(window, 4, floor=0.05), [20, 60, 117.5])
+
+
 def test_joint_components_recover_modulated_signals():
     t = np.arange(400) / 100
     amplitudes = np.array([2 + np.sin(2 * np.pi * 0.5 * t), 3 + np.cos(2 * np.pi * 0.75 * t)])
@@ -113,12 +121,14 @@ def test_boundaries_for_each_window_are_those_of_the_window_alone():
     np.testing.assert_allclose(step.transform(NOISE), alone)
 
 
-@pytest.mark.parametrize(("length", "bands"), [(350, 10), (353, 3), (40, 25)])
-def test_the_device_cuts_each_window_where_floats_do(eeg, length, bands):
+@pytest.mark.parametrize(
+    ("length", "bands", "floor"), [(350, 10, 0), (350, 10, 0.05), (353, 3, 0), (40, 25, 0)]
+)
+def test_the_device_cuts_each_window_where_floats_do(eeg, length, bands, floor):
     rows = np.round(windows_of(eeg.pick(["C3", "Cz", "C4"]), length, 400) / UNIT).astype(int)
-    step = EmpiricalWaveletFeatures(100, bands, "window").fit(rows)
+    step = EmpiricalWaveletFeatures(100, bands, "window", floor).fit(rows)
     (stage,) = step.lower(Port.of("int16", "abc", UNIT, length, 100))
-    expected = [find_boundaries(window, bands) * length for window in rows]
+    expected = [find_boundaries(window, bands, floor) * length for window in rows]
     np.testing.assert_allclose(stage.edges(rows)[:, 1:-1] / 65536, expected, atol=1e-9)
 
 
@@ -153,7 +163,7 @@ def test_predictions_agree_with_floats_that_were_never_rounded(eeg):
 
 
 @pytest.mark.parametrize(
-    "setting", [{"rate": 0}, {"bands": 0}, {"bands": 2.5}, {"boundaries": "trial"}]
+    "setting", [{"rate": 0}, {"bands": 0}, {"bands": 2.5}, {"boundaries": "trial"}, {"floor": 1}]
 )
 def test_bad_settings_are_refused_by_name(setting):
     with pytest.raises(InputError, match=f"(?i){next(iter(setting))}"):

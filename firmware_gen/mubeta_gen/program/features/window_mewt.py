@@ -14,6 +14,7 @@ from mubeta_gen.program.record import require
 from mubeta_gen.program.stream import FloatArray, IntArray
 
 MAX_BANDS = 256
+FLOOR_ONE = 1 << 17
 
 
 def meyer_step(x: FloatArray) -> FloatArray:
@@ -26,13 +27,19 @@ _RISE = np.round(np.sin(np.pi / 2 * meyer_step(np.arange(257) / 256)) * GAIN_ONE
 
 @dataclass(frozen=True, eq=False)
 class WindowMewt(HartleyEnvelopes):
-    """Cuts each window's spectrum into as many bands as there are names, as published."""
+    """Cuts each window's spectrum into as many bands as there are names, as published.
+
+    The spectrum counts as flat below `floor` / FLOOR_ONE of its peak.
+    """
 
     kind = "window_mewt"
+
+    floor: int = 1
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require(len(self.bands) <= MAX_BANDS, f"Empirical wavelets have up to {MAX_BANDS} bands.")
+        require(1 <= self.floor <= FLOOR_ONE, "The spectrum's floor must lie below its peak.")
 
     @property
     def scratch_bytes(self) -> int:
@@ -48,6 +55,7 @@ class WindowMewt(HartleyEnvelopes):
             transform=self._transform_config([]),
             features=Table("uint8", self._wanted),
             rise=Table("int32", _RISE),
+            floor=self.floor,
             band_count=len(self.bands),
         )
 
@@ -76,7 +84,7 @@ class WindowMewt(HartleyEnvelopes):
         roots = root_q15(power << np.maximum(-2 * exponent, 0) >> np.maximum(2 * exponent, 0))
         sums = scale(roots.ravel(), exponent.ravel() - 7).reshape(power.shape).sum(axis=1)
         peaks = sums.max(axis=1)
-        return scale(np.maximum(sums, peaks[:, None] >> 17), 30 - bit_length(peaks))
+        return scale(np.maximum(sums, (peaks[:, None] >> 17) * self.floor), 30 - bit_length(peaks))
 
     def _meyer_bands(self, edges: IntArray) -> list[Band]:
         length, cuts = self.source.length, edges[1:-1, None]
