@@ -21,7 +21,7 @@ from tests.support.boards import EMULATED, loudest_channel, need_target
 from tests.support.decoders import session, trained
 from tests.support.link import assert_among
 from tests.support.needs import ROOT, need_tools
-from tests.support.portability import PROGRAMS, assert_verifies, program_and_input
+from tests.support.portability import assert_verifies, program_and_input
 from tests.support.wine import wine
 
 MINGW = "x86_64-w64-mingw32-gcc"
@@ -55,7 +55,7 @@ def for_windows(runnable, no_terminals, monkeypatch, tmp_path):
     return build
 
 
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize("name", ["default", "csp-wpd", "classifiers"])
 def test_the_desktop_firmware_is_bit_exact_on_windows(for_windows, name):
     program, stream = program_and_input(name)
     with run_firmware(for_windows(program)) as device:
