@@ -22,11 +22,11 @@ def summary_rows(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
         "Window": f"{start:g} to {stop:g} s after the cue; {counted(facts['features'], 'feature')}",
         "Stages": " > ".join(facts["stages"]),
         "Decides": f"every {facts['hop']:.3g} s, {threshold}",
-        "Held out": f"{accuracy} of trials right, {decided} with that confidence (3 folds)",
+        "Held out": f"{accuracy} of trials right, {decided} with that confidence",
     }
     if facts.get("rest_learnt"):
         rows["Decides"] = f"every {facts['hop']:.3g} s, between rest and the classes"
-        rows["Held out"] = f"{accuracy} of trials right when a choice is forced (3 folds)"
+        rows["Held out"] = f"{accuracy} of trials right when a choice is forced"
     if commands := facts.get("commands"):
         delay = f", {commands['delay']:.1f} s after the cue" if commands["delay"] else ""
         rows["Commands"] = (

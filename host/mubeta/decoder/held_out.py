@@ -16,7 +16,8 @@ from mubeta.recordings import Recording, Trials
 from mubeta_gen.native import run
 from mubeta_gen.program import Flag, FloatArray, IntArray, Stage, Stream
 
-FOLDS = 3
+#: Learning rest is worth more folds: its model needs decoders that are nearly the final one.
+FEWEST_FOLDS, _FOLDS_FOR_REST = 3, 5
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,13 @@ class InnerFold:
     test_rest: tuple[Recording, ...]
 
 
-def inner_folds(trials: Trials) -> list[InnerFold]:
+def inner_folds(trials: Trials, learns_rest: bool) -> list[InnerFold]:
     """Blocks of each class's trials in time order, and of each recording at rest."""
-    parts = [list(_thirds(recording)) for recording in trials.rest]
+    count = min(_FOLDS_FOR_REST, *trials.counts.values()) if learns_rest else FEWEST_FOLDS
+    parts = [list(_blocks(recording, count)) for recording in trials.rest]
     folds = []
     for number, (train, test) in enumerate(
-        StratifiedKFold(FOLDS).split(trials.label, trials.label)
+        StratifiedKFold(count).split(trials.label, trials.label)
     ):
         rest = tuple(part for each in parts for part in each if part is not each[number])
         left_out = tuple(each[number] for each in parts)
@@ -41,8 +43,8 @@ def inner_folds(trials: Trials) -> list[InnerFold]:
     return folds
 
 
-def _thirds(recording: Recording) -> Iterator[Recording]:
-    edges = np.linspace(0, recording.samples, FOLDS + 1).astype(int).tolist()
+def _blocks(recording: Recording, count: int) -> Iterator[Recording]:
+    edges = np.linspace(0, recording.samples, count + 1).astype(int).tolist()
     for start, stop in pairwise(edges):
         gaps = tuple(gap - start for gap in recording.gaps if start < gap < stop)
         yield replace(recording, signal=recording.signal[:, start:stop], events=(), gaps=gaps)

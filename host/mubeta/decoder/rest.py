@@ -6,10 +6,10 @@ from typing import Self
 
 import numpy as np
 from scipy.linalg import block_diag, helmert
-from scipy.special import softmax
+from scipy.special import expit, softmax
 from sklearn.linear_model import Ridge
 
-from mubeta.decoder.held_out import FOLDS, inner_folds
+from mubeta.decoder.held_out import FEWEST_FOLDS, inner_folds
 from mubeta.decoder.pipeline import Pipeline
 from mubeta.decoder.recipe import DecisionSettings
 from mubeta.decoder.schedule import REST, is_continuous, settled_rest
@@ -30,9 +30,11 @@ _WIDEST_Z_SCORE = 4.0
 _REACH = 2.0
 #: The share of a score's variance that is taken to be noise at the least.
 _LEAST_NOISE = 0.02
-#: Held-out scores come from decoders with a third fewer trials, which part the classes less well.
-_OPTIMISM = 0.05
-_REST_SAMPLES = 4000
+#: Held-out scores come from decoders with fewer trials, which part the classes less well.
+_OPTIMISM = 0.1
+#: Classes that are parted by fewer standard errors than this are taken not to differ.
+_DOUBTFUL_T_STATISTIC = 0.5
+_GAUSSIAN_DRAWS = 4000
 
 
 def named_rest_class(classes: tuple[str, ...], rest: str) -> int | None:
@@ -57,9 +59,10 @@ def can_learn_rest(trials: Trials, settings: DecisionSettings) -> bool:
             "`learn_rest = false`. Leave out one or the other.",
         )
         return False
-    if min(trials.counts.values()) < FOLDS:
+    if min(trials.counts.values()) < FEWEST_FOLDS:
         return False
-    if all(_rest_seconds(fold.train) >= _FEWEST_REST_SECONDS for fold in inner_folds(trials)):
+    folds = inner_folds(trials, learns_rest=True)
+    if all(_rest_seconds(fold.train) >= _FEWEST_REST_SECONDS for fold in folds):
         return True
     if trials.rest:
         cause = "The recordings at rest are too short"
@@ -116,13 +119,15 @@ class RestModel:
     """A Gaussian model of the scores at rest and in each class, with one covariance for all.
 
     Each class's log odds against rest are `weights @ scores.clip(*ranges) + biases`. `at_rest` is a
-    sample of the highest posterior that a class reaches at rest.
+    sample of the highest posterior that a class reaches at rest, and `in_imagery` one of the right
+    class's posterior.
     """
 
     ranges: FloatArray
     weights: FloatArray
     biases: FloatArray
     at_rest: FloatArray
+    in_imagery: FloatArray
 
     @classmethod
     def fit(cls, scores: FloatArray, states: IntArray, trials: int) -> Self:
@@ -147,18 +152,23 @@ class RestModel:
         covariance = (covariance + np.diag(np.diag(covariance))) / 2
         directions = np.linalg.solve(covariance + _LEAST_NOISE * np.eye(classes), means.T).T
         offsets = -np.sum(directions * means, axis=1) / 2
-        model = cls(
-            ranges, (directions[:-1] - directions[-1]) @ basis, offsets[:-1] - offsets[-1], ranges
-        )
+        weights, biases = (directions[:-1] - directions[-1]) @ basis, offsets[:-1] - offsets[-1]
 
-        resting = scores[states == REST]
-        if len(resting) < 2:
-            return replace(model, at_rest=np.zeros(1))
-        sample = np.random.default_rng(0).standard_normal((_REST_SAMPLES, classes + 1))
-        root = matrix_function(np.sqrt, np.cov(resting.T))
-        odds = (resting.mean(axis=0) + sample @ root).clip(*ranges) @ model.weights.T + model.biases
-        posteriors = softmax(np.pad(odds, ((0, 0), (0, 1))), axis=1)
-        return replace(model, at_rest=posteriors[:, :-1].max(axis=1))
+        def posterior_in(state: int) -> FloatArray:
+            odds = _gaussian_sample(scores[states == state]).clip(*ranges) @ weights.T + biases
+            posteriors = softmax(np.pad(odds, ((0, 0), (0, 1))), axis=1)[:, :-1]
+            return posteriors.max(axis=1) if state == REST else posteriors[:, state]
+
+        in_imagery = np.concatenate([posterior_in(label) for label in range(classes)])
+        return cls(ranges, weights, biases, posterior_in(REST), in_imagery)
+
+
+def _gaussian_sample(rows: FloatArray) -> FloatArray:
+    """Many rows like these few, whose tails are steadier than their own."""
+    if len(rows) < 2:
+        return rows
+    sample = np.random.default_rng(0).standard_normal((_GAUSSIAN_DRAWS, rows.shape[1]))
+    return rows.mean(axis=0) + sample @ matrix_function(np.sqrt, np.cov(rows.T))
 
 
 def _state_means(rows: FloatArray, states: IntArray, classes: int) -> FloatArray:
@@ -180,4 +190,6 @@ def _regularised(means: FloatArray, contrasts: FloatArray, errors: FloatArray) -
     excess = means - centre - apart * corners
     evidence = np.sum(excess**2 / errors)
     kept = max(1 - 2 * excess.size / (evidence + 1e-30), 0)
-    return centre + (max(apart, 0) + _OPTIMISM) * corners + kept * excess
+    t_statistic = apart / np.sqrt(errors[:-1].mean() / len(means))
+    real = expit(5 * (t_statistic - _DOUBTFUL_T_STATISTIC))
+    return centre + real * (max(apart, 0) + _OPTIMISM) * corners + kept * excess

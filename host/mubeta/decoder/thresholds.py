@@ -34,13 +34,18 @@ _HIGHEST_THRESHOLD = 0.999
 _FEWEST_IDLE_SECONDS = 10
 
 #: Where rest is learnt, a command needs at least this posterior, which a coin cannot reach,
-_LEAST_POSTERIOR = 0.5
-#: and one that windows at rest reach no more than this share of the time.
-_SHARE_AT_REST = 0.09
+_LEAST_POSTERIOR = 0.56
+#: and one that windows at rest reach for no more than this share of the time.
+_SHARE_AT_REST = 0.05
+#: A good decoder can afford more: the posterior that this share of imagery reaches, up to a limit.
+_SHARE_OF_IMAGERY, _AMPLE_POSTERIOR = 0.6, 0.9
 #: A command ends when imagery is less likely than this, or its class has this share of its due.
 _RELEASE, _BEATEN = 0.5, 0.1
 #: The rhythms rebound after imagery, which can look like another class.
-_REBOUND_SECONDS = 1.0
+_REBOUND_SECONDS = 1.5
+#: A window's mean lags its newest EEG, so the detector's score is extrapolated from its average
+#: over about a second. The class scores are noisier, and are drawn towards theirs.
+_DETECTOR_LEAD, _CLASS_LEAD, _LEAD_SECONDS = 1.25, -0.5, 1.25
 
 #: Where it is not, a decision needs this share of the way from chance to certainty. The threshold
 #: aims at so many false activations a minute, but keeps this share of the right decisions.
@@ -97,18 +102,32 @@ def _switch(
     known = (held_out.states != UNKNOWN) & (
         held_out.answers | (held_out.flags & Flag.UNUSABLE == 0)
     )
-    model = RestModel.fit(held_out.scores[known] / port.units, held_out.states[known], trials)
+    smoothing = _smoothing(hop, settings.evidence_seconds, _LEAD_SECONDS)
+    leads = np.array([_CLASS_LEAD] * (port.width - 1) + [_DETECTOR_LEAD])
+    scores = _led(held_out, smoothing / 256, leads) / port.units
+    model = RestModel.fit(scores[known], held_out.states[known], trials)
     switch = replace(
         Switch.of(port, model.ranges, model.weights, model.biases),
+        leads=np.round(leads * 256).astype(np.int16),
         inverse_temperature=inverse_temperature,
-        smoothing=_smoothing(hop, settings.evidence_seconds, 0.0),
+        smoothing=smoothing,
         release=round(_RELEASE * CERTAIN),
         least=round(_BEATEN * CERTAIN / (port.width - 1)),
         hold=min(round(settings.hold_seconds / hop), 255),
         pause=min(round(_REBOUND_SECONDS / hop) + 1, 255),
     )
-    rare = float(np.quantile(model.at_rest, 1 - _SHARE_AT_REST))
-    return switch, min(max(rare, _LEAST_POSTERIOR), _HIGHEST_THRESHOLD)
+    rare = np.quantile(model.at_rest, 1 - _SHARE_AT_REST)
+    affordable = min(np.quantile(model.in_imagery, 1 - _SHARE_OF_IMAGERY), _AMPLE_POSTERIOR)
+    return switch, float(min(max(rare, affordable, _LEAST_POSTERIOR), _HIGHEST_THRESHOLD))
+
+
+def _led(held_out: HeldOut, smoothing: float, leads: FloatArray) -> FloatArray:
+    """The scores as the switch leads them, in floating point."""
+    scores, flags, averages = held_out.scores, held_out.flags, held_out.scores.copy()
+    goes_on = (flags[:-1] & Flag.UNUSABLE == 0) & (flags[1:] & Flag.RESTARTED == 0)
+    for hop in 1 + np.flatnonzero(goes_on):
+        averages[hop] = averages[hop - 1] + smoothing * (scores[hop] - averages[hop - 1])
+    return scores + leads * (scores - averages)
 
 
 def _smoothing(hop: float, seconds: float | None, otherwise: float) -> int:

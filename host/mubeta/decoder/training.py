@@ -7,7 +7,7 @@ from functools import cached_property
 from sklearn.base import BaseEstimator
 
 from mubeta.decoder.channels import ChannelChoice
-from mubeta.decoder.held_out import FOLDS, HeldOut, InnerFold, inner_folds, real_scores
+from mubeta.decoder.held_out import FEWEST_FOLDS, HeldOut, InnerFold, inner_folds, real_scores
 from mubeta.decoder.model import Model
 from mubeta.decoder.notices import notices_muted
 from mubeta.decoder.pipeline import Pipeline
@@ -118,8 +118,9 @@ class Trained:
         """The program with its decision stage. Setting that up takes three more fits."""
         trials, hop = self.trials, self.features.hop_seconds
         scoring = Program((*self.features.stages, self._scorer)).pruned()[0]
-        trials.require_trainable(fewest=FOLDS)
-        held_out = HeldOut.join([self._held_out(*fold) for fold in enumerate(inner_folds(trials))])
+        trials.require_trainable(fewest=FEWEST_FOLDS)
+        folds = inner_folds(trials, self.features.learns_rest)
+        held_out = HeldOut.join([self._held_out(*fold) for fold in enumerate(folds)])
         decision, figures = fit_decision(
             trials, held_out, scoring.output, hop, self.recipe.decision
         )

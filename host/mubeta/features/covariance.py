@@ -81,7 +81,8 @@ def tangent_filters(
     if rest is not None:
         both = np.vstack([trials, tangents(rest)])
         imagining = np.arange(len(both))[:, None] < len(trials)
-        maps = np.hstack([maps, _ridge(_drawn_in(both - both.mean(axis=0)), imagining, ridge)])
+        # Rest has more and shorter stretches, which are noisier.
+        maps = np.hstack([maps, _ridge(_drawn_in(both - both.mean(axis=0)), imagining, 2 * ridge)])
     found = []
     for weights, vectors in zip(*np.linalg.eigh(maps.T.reshape(-1, size, size)), strict=True):
         order = np.argsort(-np.abs(weights), kind="stable")

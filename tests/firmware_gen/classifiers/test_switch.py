@@ -30,8 +30,9 @@ def random_switch(seed):
     rng = np.random.default_rng(seed)
     ends, tables = np.sort(hostile_rows(SCORES, 2, seed), axis=0), hostile_rows(SCORES, 4, seed + 1)
     weights, biases = tables[:3] >> seed % 20, tables[3, :3] >> seed % 16
+    leads = (hostile_rows(SCORES, 1, seed)[0] >> 16 + seed % 8).astype(np.int16)
     levels = rng.integers([1, 0, 0, 0, 0, 0], [257, 20_000, CERTAIN, 9000, 6, 6]).tolist()
-    return Switch(SCORES, *ends, weights, biases, 1.0, *levels)
+    return Switch(SCORES, *ends, weights, biases, leads, 1.0, *levels)
 
 
 def detecting_forest():

@@ -57,19 +57,6 @@ class DecisionStage(Stage, ABC):
         units = (1.0, 1.0, 1 / CERTAIN, 1.0, *[1 / CERTAIN] * len(self.classes))
         return Port("int16", names, units, rate=self.source.rate)
 
-    @property
-    def state_bytes(self) -> int:
-        return 4 + 4 * len(self.classes)
-
-    @staticmethod
-    def smoothed(odds: IntArray, factor: int, usable: np.ndarray) -> IntArray:
-        """The exponential average with a smoothing factor in Q8, cleared at unusable hops."""
-        evidence, so_far = np.zeros_like(odds), np.zeros_like(odds[0])
-        for hop, new in enumerate(odds):
-            so_far = (so_far + round_shift((new - so_far) * factor, 8)) * usable[hop]
-            evidence[hop] = so_far
-        return evidence
-
     @staticmethod
     def softmax(evidence: IntArray) -> IntArray:
         odds = exp2_negative(evidence.max(axis=1, keepdims=True) - evidence)
@@ -123,6 +110,10 @@ class Decide(DecisionStage):
     def sharpness(self) -> float:
         return self.gain / 2**self.shift * _ODDS_STEP / self.source.units[0]
 
+    @property
+    def state_bytes(self) -> int:
+        return 4 + self.source.nbytes
+
     def config(self) -> Struct:
         return Struct(
             "mubeta_decide_config",
@@ -139,7 +130,10 @@ class Decide(DecisionStage):
         behind = rows.max(axis=1, keepdims=True) - rows
         news = -np.minimum(behind * self.gain >> self.shift, MOST_ODDS)
         usable = flags & Flag.UNUSABLE == 0
-        evidence = self.smoothed(news, self.renewal, usable)
+        evidence, so_far = np.zeros_like(rows), np.zeros_like(rows[0])
+        for hop, new in enumerate(news):
+            so_far = (so_far + round_shift((new - so_far) * self.renewal, 8)) * usable[hop]
+            evidence[hop] = so_far
         probabilities = self.softmax(evidence)
         leader, confidence = evidence.argmax(axis=1), probabilities.max(axis=1)
         may_stand = usable & (confidence >= self.release) & (leader != self.rest)
