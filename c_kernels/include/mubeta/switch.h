@@ -31,7 +31,8 @@ typedef struct {
 /* Input:  int32[classes + 1]: the class scores, then the score of imagery against rest.
  * Output: int16, laid out as in decision.h.
  * State:   8 bytes and int64[classes + 1]: each score's exponential average in Q8, rounded to
- *          nearest, which starts at the first usable score.
+ *          nearest, which starts at the first usable score. The first int16 is the posterior of
+ *          all classes together, in Q15, for a host that shows it.
  * Scratch: int32[2 * classes + 1].
  *
  * A positive lead makes up for the window's lag, and a negative one smooths. Each class's log2 odds

@@ -9,6 +9,7 @@
 #define WIDEST_ODDS (INT32_C(32) << 16)
 
 typedef struct {
+    int16_t imagery;  /* the posterior of all classes together, in Q15 */
     uint8_t standing; /* the command, plus 1 */
     uint8_t wait;     /* hops until it may change */
     uint8_t started;
@@ -54,12 +55,12 @@ static int32_t imagery(const int32_t *evidence, uint8_t classes, int32_t top) {
     return INT16_MAX - (int32_t)(rest * (uint32_t)INT16_MAX / total);
 }
 
-static void advance(const mubeta_switch_config *config, switch_state *state,
-                    const int32_t *evidence, uint8_t leader, const int16_t *probabilities) {
+static void advance(const mubeta_switch_config *config, switch_state *state, uint8_t leader,
+                    const int16_t *probabilities) {
     if (state->wait != 0 && --state->wait != 0) {
         return;
     }
-    const int32_t active = imagery(evidence, config->classes, evidence[leader]);
+    const int32_t active = state->imagery;
     if (state->standing == 0) {
         if ((active * probabilities[leader]) >> 15 >= config->threshold) {
             state->standing = (uint8_t)(leader + 1);
@@ -87,8 +88,10 @@ bool mubeta_switch(const void *config, mubeta_io *io) {
     const uint8_t leader = (uint8_t)first_highest(evidence, classes);
     softmax_of(evidence, classes, evidence[leader], row + MUBETA_ROW_PROBABILITIES);
     if (usable) {
-        advance(settings, state, evidence, leader, row + MUBETA_ROW_PROBABILITIES);
+        state->imagery = (int16_t)imagery(evidence, classes, evidence[leader]);
+        advance(settings, state, leader, row + MUBETA_ROW_PROBABILITIES);
     } else {
+        state->imagery = 0;
         state->standing = 0;
         state->wait = 0;
         state->started = 0;

@@ -13,6 +13,7 @@ from mubeta.bridge.link import LinkLostError
 from mubeta.bridge.protocol import Adapt, Event, Mode
 from mubeta_gen.native import Runner
 from mubeta_gen.program import Flag, Program, Stream
+from mubeta_gen.program.classifiers.decide import CERTAIN
 from mubeta_gen.program.classifiers.switch import Switch
 
 #: A decision's row, after the input sample that completed it.
@@ -33,13 +34,11 @@ class HostEngine(Runner):
         return list(zip(output.frames.tolist(), output.rows.tolist(), strict=True))
 
     def imagery(self) -> float | None:
-        """From the evidence in a switch's state, which switch.h lays out. No row carries it."""
+        """From a switch's state, which switch.h lays out. No row carries it."""
         last, start = self.program.stages[-1], self.program.layout.states[-1]
         if not isinstance(last, Switch):
             return None
-        evidence = np.frombuffer(self._memory, np.int32, len(last.classes), start + 4)
-        odds = float(np.exp2(evidence / 2**16).sum())
-        return odds / (1 + odds)
+        return int(np.frombuffer(self._memory, np.int16, 1, start)[0]) / CERTAIN
 
 
 class DeviceEngine:

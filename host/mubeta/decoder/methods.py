@@ -10,12 +10,14 @@ from mubeta.features.base import SlidingStep, WindowStep
 from mubeta.features.filter_bank import LearntFilterBank
 from mubeta.features.mewt import EmpiricalWaveletFeatures
 from mubeta.features.mspca import MSPCA
+from mubeta.features.packet_power import SlidingWaveletPackets
 from mubeta.features.wavelet_packets import WaveletPacketStatistics
 from mubeta_gen.errors import InputError
 
 _METHODS: dict[str, type] = {
     "filter-bank": LearntFilterBank,
     "wpd": WaveletPacketStatistics,
+    "sliding-wpd": SlidingWaveletPackets,
     "aar": AdaptiveAutoregression,
     "mewt": EmpiricalWaveletFeatures,
 }

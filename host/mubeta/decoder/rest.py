@@ -1,7 +1,7 @@
 """Learns rest: whether there is enough of it, a detector of imagery, and the odds of each class."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np

@@ -6,6 +6,7 @@ from mubeta.features.channel_selection import FisherChannels
 from mubeta.features.filter_bank import LearntFilterBank
 from mubeta.features.mewt import EmpiricalWaveletFeatures
 from mubeta.features.mspca import MSPCA
+from mubeta.features.packet_power import SlidingWaveletPackets
 from mubeta.features.wavelet_packets import WaveletPacketStatistics
 
 __all__ = [
@@ -15,5 +16,6 @@ __all__ = [
     "EmpiricalWaveletFeatures",
     "FisherChannels",
     "LearntFilterBank",
+    "SlidingWaveletPackets",
     "WaveletPacketStatistics",
 ]

@@ -56,8 +56,7 @@ class LearntFilterBank(SlidingStep):
     hop : float
         The seconds over which each power is taken.
     taps : int, optional
-        Shortens each list of delays until it makes at most so many taps over all channels. If
-        that shortens the first, it is the only set: many channels leave enough to learn.
+        Shortens each list of delays until it makes at most so many taps over all channels.
     rest_filters : int
         The filters of the feature ``"imagery"``, which tells all classes from rest. It is made
         only if `fit` is given rest, and has the first set's delays.
@@ -163,8 +162,6 @@ class LearntFilterBank(SlidingStep):
         require(self.taps is None or self.taps > 0, "`taps` must be above 0.")
         most = None if self.taps is None else max(self.taps // channels, 2)
         sets = [delays[:most] for delays in self.delays]
-        if len(sets[0]) < len(self.delays[0]):
-            sets = sets[:1]
         require(
             channels * max(map(len, sets)) <= _MOST_TAPS,
             f"{channels} channels are too many to learn filters for. Choose fewer, or reduce them "

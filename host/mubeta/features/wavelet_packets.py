@@ -30,6 +30,30 @@ def check_wavelet(wavelet: object, levels: object) -> None:
     )
 
 
+def bands_within(band: Sequence[float] | None, rate: float, levels: int) -> NDArray[np.bool_]:
+    """Which of a level's nodes have their centres in a band."""
+    require(
+        isinstance(rate, Real) and 0 < rate < math.inf,
+        f"The rate is a positive number of samples a second, not {rate!r}.",
+    )
+    band = (0, rate / 2) if band is None else band
+    require(
+        isinstance(band, list | tuple)
+        and len(band) == 2
+        and all(isinstance(edge, Real) for edge in band),
+        f"band is [low, high] in Hz, not {band!r}.",
+    )
+    width = rate / 2 ** (levels + 1)
+    centres = (np.arange(2**levels) + 0.5) * width
+    kept = (band[0] <= centres) & (centres <= band[1])
+    require(
+        kept.any(),
+        f"No band is centred between {band[0]:g} and {band[1]:g} Hz: they are {width:g} Hz "
+        f"wide and end at {rate / 2:g} Hz. Widen the band, or use more levels.",
+    )
+    return kept
+
+
 def wavelet_packets(signals: FloatArray, wavelet: str, levels: int) -> FloatArray:
     """... x samples as ... x nodes x coefficients, in frequency order."""
     nodes = signals[..., None, :]
@@ -93,7 +117,9 @@ class WaveletPacketStatistics(WindowStep):
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         check_wavelet(self.wavelet, self.levels)
-        wanted = np.outer(self._kept_bands(), self._listed_statistics())
+        wanted = np.outer(
+            bands_within(self.band, self.rate, self.levels), self._listed_statistics()
+        )
         wanted[wanted.any(axis=1).argmax(), STATISTICS.index("ratio")] = False
         require(wanted.any(), "A ratio needs two bands. Widen the band, or use more levels.")
         self._windows(X, fitting=True)
@@ -125,25 +151,3 @@ class WaveletPacketStatistics(WindowStep):
             f"statistics is a list of some of {', '.join(STATISTICS)}; not {listed!r}.",
         )
         return np.isin(STATISTICS, listed)
-
-    def _kept_bands(self) -> NDArray[np.bool_]:
-        require(
-            isinstance(self.rate, Real) and 0 < self.rate < math.inf,
-            f"The rate is a positive number of samples a second, not {self.rate!r}.",
-        )
-        band = (0, self.rate / 2) if self.band is None else self.band
-        require(
-            isinstance(band, list | tuple)
-            and len(band) == 2
-            and all(isinstance(edge, Real) for edge in band),
-            f"band is [low, high] in Hz, not {band!r}.",
-        )
-        width = self.rate / 2 ** (self.levels + 1)
-        centres = (np.arange(2**self.levels) + 0.5) * width
-        kept = (band[0] <= centres) & (centres <= band[1])
-        require(
-            kept.any(),
-            f"No band is centred between {band[0]:g} and {band[1]:g} Hz: they are {width:g} Hz "
-            f"wide and end at {self.rate / 2:g} Hz. Widen the band, or use more levels.",
-        )
-        return kept

@@ -201,7 +201,7 @@ def test_trials_must_number_their_classes_as_the_model_does():
 
 def test_a_fit_that_fails_only_in_cross_validation_says_so():
     recipe = load_recipe(classifier="knn", parameters={"n_neighbors": 20})
-    with pytest.raises(InputError, match="only 16 of the 24 trials"):
+    with pytest.raises(InputError, match="only 19 of the 24 trials"):
         _ = fit(find_trials(session()), recipe).model
 
 
