@@ -11,7 +11,7 @@ from .recordings import (
     read_recordings,
     simulate,
 )
-from .workflow import compare, evaluate, info, train
+from .workflow import compare, evaluate, info, record, train
 
 __version__: str
 
@@ -37,6 +37,7 @@ __all__ = [
     "load_recipe",
     "read_recording",
     "read_recordings",
+    "record",
     "simulate",
     "train",
 ]

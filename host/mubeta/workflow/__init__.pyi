@@ -1,6 +1,7 @@
+from .calibrating import record
 from .comparing import compare
 from .inspecting import info
 from .scoring import evaluate
 from .training import train
 
-__all__ = ["compare", "evaluate", "info", "train"]
+__all__ = ["compare", "evaluate", "info", "record", "train"]

@@ -41,6 +41,13 @@ class Score(NamedTuple):
     by_class: dict[str, Commands]
 
 
+def with_score(summary: dict[str, Any], score: Score | None) -> dict[str, Any]:
+    if score is None:
+        return summary
+    by_class = {n: {"trials": c.trials, "right": c.right} for n, c in score.by_class.items()}
+    return summary | {"commands": score.commands.summary(), "classes": by_class}
+
+
 class CuedSession:
     """Making one waits for the first samples and starts the file; `run` does the rest.
 

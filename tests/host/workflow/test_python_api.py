@@ -155,3 +155,16 @@ def test_each_flag_is_a_keyword_of_the_name_that_messages_give_it(command, taker
     for option in get_command(create_app()).commands[command].params:
         spelt = [for_caller(flag).strip("`").partition("=")[0] for flag in option.opts]
         assert option.param_type_name == "argument" or keywords & set(spelt), option.opts
+
+
+def test_record_shows_each_phase_and_saves_the_file_of_the_command(cli, tmp_path):
+    need_target("desktop")
+    shown = []
+    found = mubeta.record(
+        tmp_path / "a.vhdr", target="desktop", trials=1, speed=50, on_phase=shown.append
+    )
+    cli("record", "-o", tmp_path / "b.vhdr", "--target", "desktop", "--trials", 1, "--speed", 50)
+    ours, theirs = mubeta.read_recordings([found["file"], tmp_path / "b.vhdr"])
+    assert ours.events == theirs.events
+    first, second = (event.label for event in ours.events)
+    assert shown == ["rest", "fixation", first, "rest", "fixation", second, "rest"]

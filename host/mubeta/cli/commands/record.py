@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from mubeta.bridge import Source
     from mubeta.bridge.cued_session import Phase
     from mubeta.decoder import Model
-    from mubeta.recordings import SimulatedHead
     from mubeta.workflow.recording import Score
 
 
@@ -30,10 +29,14 @@ class Session:
             help="What to imagine. By default left_hand,right_hand, or the --feedback model's.",
         ),
     ] = None
-    trials: Annotated[int, typer.Option(min=1, max=10_000, help="Of each class.")] = 20
+    trials: Annotated[
+        int, typer.Option(min=1, max=10_000, help="How many trials of each class.")
+    ] = 20
     fixation: Annotated[float, typer.Option(min=0, max=600, help="Seconds before a cue.")] = 2
     cue: Annotated[float, typer.Option(min=0, max=600, help="Seconds of imagery.")] = 4
-    rest: Annotated[float, typer.Option(min=0, max=600, help="The least seconds after it.")] = 2
+    rest: Annotated[
+        float, typer.Option(min=0, max=600, help="Seconds of rest after it, at least.")
+    ] = 2
     seed: Seed = 0
 
     def plan(self, feedback: "Model | None") -> list["Phase"]:
@@ -84,6 +87,7 @@ def command(
     """Record a cued session for `mubeta train`, or practise with a model's feedback."""
     from mubeta.bridge import connect, headset_source
     from mubeta.decoder import load_model
+    from mubeta.workflow.calibrating import simulated_wearer
 
     require_one({"--port": port, "--target": target} | amplifier.given)
     if adc is not None and target is None:
@@ -95,39 +99,10 @@ def command(
         if port is not None:
             source = headset_source(stack.enter_context(connect(port, baud=baud)))
         elif source is None:
-            head = _simulated_head(kept, session.seed, model)
-            converter = str(model.converter) if model and adc is None else adc
-            source = _simulated(stack, target, phases, head, speed, converter)
+            wearer = simulated_wearer(target, phases, kept, session.seed, model, speed, adc)
+            source = stack.enter_context(wearer)
         source = with_names(source, channel_names)
         _record(source, phases, output, as_json, model, kept)
-
-
-def _simulated_head(
-    channels: list[str] | None, seed: int, model: "Model | None"
-) -> "SimulatedHead":
-    """With a model, it wears the headset that the model was trained for."""
-    from mubeta.recordings import SimulatedHead
-
-    if model is not None:
-        rate = 500 if model.rate == 500 else 250  # the two at which a headset records
-        return SimulatedHead(seed=seed, channels=channels or model.channels, rate=rate)
-    return SimulatedHead(seed=seed, channels=channels) if channels else SimulatedHead(seed=seed)
-
-
-def _simulated(
-    stack: ExitStack,
-    target: str | None,
-    phases: list["Phase"],
-    head: "SimulatedHead",
-    speed: float,
-    adc: str | None,
-) -> "Source":
-    from mubeta.bridge.cued_session import simulate_calibration
-    from mubeta.bridge.headset import simulated_headset
-
-    if target != "desktop":
-        raise InputError("Only --target desktop has a simulated headset. For a board, give --port.")
-    return stack.enter_context(simulated_headset(simulate_calibration(phases, head), speed, adc))
 
 
 def _record(
@@ -150,10 +125,9 @@ def _record(
 
 
 def _print_json(summary: dict[str, Any], score: "Score | None") -> None:
-    if score is not None:
-        by_class = {n: {"trials": c.trials, "right": c.right} for n, c in score.by_class.items()}
-        summary = summary | {"commands": score.commands.summary(), "classes": by_class}
-    print_json(summary)
+    from mubeta.workflow.recording import with_score
+
+    print_json(with_score(summary, score))
 
 
 def _print_words(summary: dict[str, Any], score: "Score | None") -> None:
