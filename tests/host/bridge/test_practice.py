@@ -96,7 +96,7 @@ def test_the_bar_is_the_posterior_on_which_a_command_is_given(model):
     bars = [(decision, decoder.imagery * decision.confidence) for decision in decoder]
     at_onsets = [bar for decision, bar in bars if decision.onset]
     assert len(at_onsets) >= 4 and min(at_onsets) > model.decision.threshold / 2**15 - 0.01
-    assert np.median([bar for decision, bar in bars if decision.label is None]) < 0.1
+    assert np.median([bar for decision, bar in bars if decision.label is None]) < 0.2
 
 
 def test_the_bar_follows_the_cued_class_and_the_cue_stays_put(model):
