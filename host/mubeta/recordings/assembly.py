@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mubeta.recordings.clock import typical_steps
 from mubeta.recordings.event_times import are_crowded
 from mubeta.recordings.labels import is_housekeeping, usual_spellings
 from mubeta.recordings.limits import check_channels, check_size
@@ -65,7 +66,7 @@ def _tidy_events(source: Source, request: Request) -> tuple[Event, ...]:
 
 def _report_senseless(cues: Sequence[Event], source: Source, request: Request) -> None:
     """Whatever the format, cues are spread over a recording, and their labels repeat."""
-    if are_crowded([cue.sample for cue in cues], source):
+    if len(cues) > 2 and are_crowded([cue.sample for cue in cues], source):
         request.note(
             f"all its {len(cues)} events fall in the first {cues[-1].sample / source.rate:.2g} s. "
             "If their times were seconds, saved as samples, give them in a table with --labels."
@@ -81,19 +82,25 @@ def _report_senseless(cues: Sequence[Event], source: Source, request: Request) -
 def _report_impostors(recording: Recording, request: Request) -> None:
     """EEG falls as often as it rises. A clock, a counter or a trigger hardly ever does."""
     pairs = zip(recording.channels, recording.signal, strict=True)
-    if odd := [n for n, row in pairs if np.ptp(row) and np.mean(np.diff(row) < 0) < 0.01]:
+    if odd := [n for n, row in pairs if _hardly_falls(row)]:
         request.note(
             f"{listed(odd)} may be a clock, a counter or a trigger, not EEG. In --channel-names, "
             "call a trigger marker, and give - for the others."
         )
 
 
+def _hardly_falls(row: np.ndarray) -> bool:
+    rarely = len(row) > 1 and np.mean(typical_steps(row) < 0) < 0.01
+    return bool(rarely and np.ptp(row) and np.mean(np.diff(row) < 0) < 0.01)
+
+
 def _without_holes(recording: Recording, request: Request) -> Recording:
     """Samples that are not numbers become gaps; a channel that is mostly such is left out."""
-    signal = recording.signal
-    if signal.min() > -_LARGEST_VALUE and signal.max() < _LARGEST_VALUE:
+    if np.vdot(recording.signal, recording.signal) < _LARGEST_VALUE**2:
         return recording
     good = np.array([np.abs(row) < _LARGEST_VALUE for row in recording.signal])
+    if good.all():
+        return recording
     empty = good.sum(axis=1) <= good.sum(axis=1).max() / 2
     names = listed(np.array(recording.channels)[empty])
     if empty.all() or (empty.any() and request.channels is not None):

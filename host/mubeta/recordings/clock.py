@@ -18,13 +18,15 @@ from mubeta.recordings.source import Signal
 _COMMON_RATES = 100, 125, 128, 160, 200, 220, 250, 256, 300, 500, 512, 600, 1000, 1024, 2000, 2048
 # Wireless links deliver in bursts, and mostly catch up after a stall within this many seconds.
 _CATCH_UP_SECONDS = 2.0
-# A link with little bandwidth to spare takes up to this many times the stall's length.
+# A link with little bandwidth to spare takes up to this many times the stall's length,
+# within these limits in seconds.
 _SLOWEST_CATCH_UP = 12
-_LONGEST_CATCH_UP_SECONDS = 60.0
+_CATCH_UP_LIMITS = 10.0, 60.0
 _SHORTEST_STALL_SECONDS = 0.25
 _LONGEST_BURST = 300
 _SHORTEST_STEP_OUTSIDE_BURSTS = 1e-4
 _LONGEST_STRAY = 2
+_STRETCH = 3000
 # The fewest sample periods that must stay lost: on an amplifier's own clock, and on a computer's.
 _EXACT_TOLERANCE, _LOOSE_TOLERANCE = 0.6, 3.5
 
@@ -65,9 +67,10 @@ def fit_clock(stamps: Signal, known: Sequence[int] = (), periods: Signal | None 
     """
     known = sorted({gap for gap in known if 0 < gap < len(stamps)})
     index, finite = np.arange(len(stamps), dtype=float), np.isfinite(stamps)
-    if finite.sum() < 2 or not (np.diff(stamps[finite]) > 0).any():
+    if finite.sum() < 2 or not (np.diff(stamps if finite.all() else stamps[finite]) > 0).any():
         return Clock(np.nan_to_num(stamps), known, None)
-    stamps = np.interp(index, index[finite], stamps[finite])
+    if not finite.all():
+        stamps = np.interp(index, index[finite], stamps[finite])
     places = index if periods is None else np.r_[0, np.cumsum(periods)]
     period, tolerance, span = _first_estimate(stamps, places)
     for _ in range(3):
@@ -112,9 +115,15 @@ class LiveClock:
         return lost[start:stop]
 
 
+def typical_steps(stamps: Signal) -> Signal:
+    """The steps from each stamp to the next: all of them, or those of ten stretches of many."""
+    stretches = _blocks(stamps, _STRETCH)
+    return np.diff(stretches[:: len(stretches) // 10] if len(stretches) >= 20 else stamps).ravel()
+
+
 def _first_estimate(stamps: Signal, places: Signal) -> tuple[float, float, int]:
     """The sample period, the tolerance in periods, and how many samples a catch-up may take."""
-    steps = np.diff(stamps)[np.diff(places) == 1]
+    steps = typical_steps(stamps)[typical_steps(places) == 1]
     steps = steps if (steps > 0).any() else np.diff(stamps)
     usual = float(np.median(steps))
     regular = np.abs(steps - usual) < 0.6 * usual
@@ -129,11 +138,13 @@ def _first_estimate(stamps: Signal, places: Signal) -> tuple[float, float, int]:
         # The stamps within a burst are regular too, but they never stay so for long.
         gaps = _lasting_steps(stamps - period * places, period, tolerance, span)
         lengths = np.diff([0, *gaps, len(stamps)])
-        pauses = np.abs(np.diff(stamps)[np.array(gaps, int) - 1]) > _CATCH_UP_SECONDS
-        few = len(gaps) < 3 or pauses.mean() > 0.5 or (steps < -usual).sum() > len(gaps) / 2
+        across = stamps[gaps] - stamps[np.array(gaps, int) - 1]
+        few = len(gaps) < 3 or np.mean((across < -usual) | (across > _CATCH_UP_SECONDS)) > 0.5
         long_enough = lengths[lengths * period > 0.75].sum() > len(stamps) / 10
         if (few and period > _SHORTEST_STEP_OUTSIDE_BURSTS) or long_enough:
             return period, tolerance, span
+    if steps[np.abs(steps) <= _CATCH_UP_SECONDS].sum() > 1.5 * steps[np.abs(steps) <= stall].sum():
+        stall = max(stall, _CATCH_UP_SECONDS)  # The bursts are longer than was thought.
     period = float(steps[np.abs(steps) <= stall].mean())
     period = period if period > 0 else float(np.median(steps[steps > 0]))
     return period, _LOOSE_TOLERANCE, _samples_in(max(_CATCH_UP_SECONDS, stall), period)
@@ -145,23 +156,34 @@ def _samples_in(seconds: float, period: float) -> int:
 
 def _lasting_steps(lag: Signal, period: float, tolerance: float, span: int) -> list[int]:
     """The samples at which the lag steps up or down, and stays there."""
-    from scipy.ndimage import median_filter
-
     if np.abs(np.diff(lag)).max() <= tolerance * period:
         return []
+    from scipy.ndimage import median_filter
+
     lag = median_filter(lag, 2 * _LONGEST_STRAY + 1, mode="mirror")
     jitter = _jitter(lag, span)
     least = max(tolerance * period, 0.6 * jitter)
     falls = {at: -size for at, size in _rises(-lag, span, max(least, 1.5 * period)).items()}
     steps = _uncancelled(dict(sorted((_rises(lag, span, least) | falls).items())), period)
+    places = np.array(list(steps))
     edges = [*(at for at in steps if steps[at] < 0), len(lag)]
 
     def stays(at: int) -> bool:
-        seconds = min(_SLOWEST_CATCH_UP * steps[at], _LONGEST_CATCH_UP_SECONDS)
-        stop = min(at + int(seconds / period), edges[np.searchsorted(edges, at)])
-        if at + span > len(lag):
-            return steps[at] > 1.5 * jitter
+        """Whether a rise outlasts a slow catch-up, and is more than the clock's own wandering."""
+        if jitter < period and lag[at] - lag[at - 1] - steps[at] < period:
+            return True
+        # Beside a large loss, a stall or a late packet has no room to show that it caught up.
+        near = places[np.searchsorted(places, at - span) : np.searchsorted(places, at + span)]
+        if steps[at] < max(steps[other] for other in near) / 3:
+            return False
+        if min(at, len(lag) - at) < span and steps[at] < 2 * jitter:
+            return False
+        seconds = np.clip(_SLOWEST_CATCH_UP * steps[at], *_CATCH_UP_LIMITS)
+        reach = _samples_in(seconds, period)
+        stop = min(at + reach, edges[np.searchsorted(edges, at)])
         lowest = np.median(_blocks(lag[at : max(stop, at + 1)], span // 4), axis=1).min()
+        if steps[at] < 2 * jitter and lowest - np.median(lag[max(0, at - reach) : at]) < jitter:
+            return False
         return lowest - lag[at - 1] > min(max(least, steps[at] / 10), steps[at] / 2)
 
     def is_stray_end(at: int) -> bool:
@@ -207,7 +229,7 @@ def _uncancelled(steps: dict[int, float], period: float) -> dict[int, float]:
         steps = {at: size for at, size in steps.items() if abs(size) >= _SHORTEST_STALL_SECONDS}
     kept: list[int] = []
     for at, size in steps.items():
-        recent = kept and (at - kept[-1]) * period < _LONGEST_CATCH_UP_SECONDS
+        recent = kept and (at - kept[-1]) * period < _CATCH_UP_LIMITS[1]
         if recent and abs(size + steps[kept[-1]]) < 0.05 * abs(size):
             kept.pop()
         else:

@@ -5,9 +5,12 @@ from itertools import chain
 from pathlib import Path
 
 from mubeta.recordings.channels import candidates, is_eeg_kind
+from mubeta.recordings.failures import reading_of
 from mubeta.recordings.formats.text.table import TextTable
+from mubeta.recordings.messages import listed
 from mubeta.recordings.source import Request, Source
 from mubeta.recordings.units import microvolts_in
+from mubeta_gen.errors import InputError
 
 # A session's folder, a subject's, and the root of the data set.
 _BIDS_LEVELS_ABOVE = 3
@@ -52,26 +55,41 @@ def companion(path: Path, kind: str) -> Path | None:
 
 def apply_channels_table(source: Source, path: Path, request: Request) -> None:
     """Take each channel's type and status from BIDS's table, and its unit if the file has none."""
-    table = TextTable(path, request, numeric=False)
-    rows = ([cell.strip() for cell in cells] for _, cells in table.rows())
-    heads = chain([table.header or []], rows)
-    header = next((row for row in map(_lower, heads) if "name" in row), None)
-    if header is None:
-        request.note("it has no column called name, so it is not used.")
+    try:
+        facts = {
+            row: f for f in _rows(path, request) for row in candidates(f["name"], source.names)
+        }
+    except InputError as error:
+        request.note(f"its table of channels is not used. {error}")
         return
-    units = list(source.units or [None] * len(source.names))
-    for cells in rows:
-        facts = dict(zip(header, cells, strict=False))
-        for row in candidates(facts["name"], source.names):
-            units[row] = units[row] or microvolts_in(facts.get("units", ""))
-            if facts.get("status", "").lower() == "bad":
-                source.bad = [*source.bad, row]
-            if not is_eeg_kind(facts.get("type", "")):
-                source.not_eeg = [*source.not_eeg, row]
-            elif facts.get("type", "").lower() == "eeg" and row not in source.bookkeeping:
-                source.not_eeg = [other for other in source.not_eeg if other != row]
-    source.units = units
+    request.note(f"its channels' types and status are read from {path.name}.")
+    source.bad = [*source.bad, *(r for r, f in facts.items() if f.get("status") == "bad")]
+    kinds = {row: fact.get("type", "") for row, fact in facts.items()}
+    others = {row for row, kind in kinds.items() if not is_eeg_kind(kind)}
+    eeg = {row for row, kind in kinds.items() if kind == "eeg"} - set(source.bookkeeping)
+    # A table that calls nothing EEG was made without looking.
+    if len(others) < len(source.names):
+        source.not_eeg = sorted({*source.not_eeg, *others} - eeg)
+    own = source.units or [None] * len(source.names)
+    stated = {row: microvolts_in(fact.get("units", "")) for row, fact in facts.items()}
+    source.units = [unit or stated.get(row) for row, unit in enumerate(own)]
+    # Where all of them differ, the two files only describe different stages of a conversion.
+    differing = [row for row in sorted(eeg) if stated[row] not in (None, source.units[row])]
+    if 0 < len(differing) < len(eeg):
+        names = listed(source.names[row] for row in differing)
+        request.note(f"{path.name} gives {names} another unit, but the file's own is used.")
+
+
+def _rows(path: Path, request: Request) -> list[dict[str, str]]:
+    """Each row of a table of channels, in lower case and by the names of its columns."""
+    about = Request(path.name, encoding=request.encoding)
+    with reading_of(path):
+        table = TextTable(path, about, numeric=False)
+        rows = map(_lower, chain([table.header or []], (cells for _, cells in table.rows())))
+        if (header := next((row for row in rows if "name" in row), None)) is None:
+            raise about.refusal("it has no column called name.")
+        return [dict(zip(header, row, strict=False)) for row in rows]
 
 
 def _lower(names: list[str]) -> list[str]:
-    return [name.lower() for name in names]
+    return [name.strip().lower() for name in names]

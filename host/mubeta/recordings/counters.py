@@ -36,7 +36,10 @@ class PacketCounter:
         if not (steps > 0).any():
             return None
         step = float(np.median(steps[steps > 0]))
-        low, high = float(np.nanmin(counts)), float(np.nanmax(counts))
+        # One wild value must not stretch the counter's range.
+        reached = counts[1:][(steps > 0) & (steps <= step)]
+        usual = counts[(counts >= min(0, reached.min())) & (counts <= reached.max() + 8 * step)]
+        low, high = float(usual.min()), float(usual.max())
         samples = int(np.median(np.diff(np.flatnonzero(np.r_[True, steps != 0, True]))))
         odd = np.flatnonzero(np.isfinite(steps) & (steps != step) & (steps != 0))
         jumps = Counter(zip(counts[odd].tolist(), counts[odd + 1].tolist(), strict=True))

@@ -86,11 +86,13 @@ def place_events(
 
 def are_crowded(samples: Sequence[int], source: Source) -> bool:
     """Whether events huddle at the very start, as times in seconds do when taken for samples."""
-    if len(samples) < 3:
+    if len(samples) < 2:
         return False
-    spacing = (max(samples) - min(samples)) / (len(samples) - 1) / source.rate
-    return spacing < 0.25 and max(samples) < max(
-        source.samples / 40, min(source.rate, source.samples / 5)
+    last = max(samples)
+    in_seconds = last <= source.samples / max(source.rate, 40)
+    close = last - min(samples) < 0.25 * source.rate * (len(samples) - 1)
+    return in_seconds or (
+        close and last < max(source.samples / 40, min(source.rate, source.samples / 5))
     )
 
 

@@ -20,13 +20,11 @@ from mubeta.recordings.recording import Event
 from mubeta.recordings.source import Request, Source
 from mubeta_gen.program import FloatArray
 
+_A_TIME = r"(start|latency|(start|event|cue|marker)?_?time(stamp)?)"
 # The columns of times, best first: their unit, and whether their name leaves no doubt of it.
 _TIMES = {
     r"onset(?!_?sample).*": (Unit.SECONDS, True),
-    r"(start|event|cue|marker|latency)?_?(time(stamp)?)?[\W_]*(ms|s|sec|seconds?)\W*": (
-        Unit.SECONDS,
-        True,
-    ),
+    rf"ms|sec|seconds?|{_A_TIME}[\W_]+(ms|s|sec|seconds?)\W*": (Unit.SECONDS, True),
     r"(start|event|cue|marker)?_?time(stamp)?.*|start": (Unit.SECONDS, False),
     r"(onset_?)?samples?(_?(index|number))?|frame": (Unit.SAMPLES, True),
     r"latency|pos(ition)?": (Unit.SAMPLES, False),
@@ -48,6 +46,9 @@ def apply_label_file(source: Source, path: Path, request: Request) -> list[Event
             raise request.refusal("it holds no list of labels, such as true_y or y.")
         return apply_labels(source, labels, request)
     table = TextTable(path, request, numeric=False)
+    if not table.sample or (len(table.sample) == 1 and "onset" in table.sample[0]):
+        request.note("it lists no events, so it is not used.")
+        return source.events
     if table.width == 1 or (table.header is None and len(table.sample) == 1):
         cells = [cell for _, row in table.rows() for cell in row[: table.width]]
         headed = re.fullmatch("|".join([*_LABELS, "labels|y"]), "".join(cells[:1]).strip(), re.I)

@@ -23,7 +23,7 @@ _STIMULUS = re.compile(r"(?:stimulus/s ?|s )(\d+)")
 def as_label(value: object) -> str:
     """A cell or an array's element as a label: 1.0 gives `1`, and NaN `unlabelled`."""
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-    text = unicodedata.normalize("NFC", text).strip()
+    text = unicodedata.normalize("NFC", text).replace("\0", "").strip()
     if re.fullmatch(r"-?\d+[.,]0*", text):
         return re.split("[.,]", text)[0]
     if re.fullmatch(r"-?\d\.\d+e\+0\d", text, re.IGNORECASE) and float(text).is_integer():

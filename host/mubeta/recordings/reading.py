@@ -68,9 +68,7 @@ def read_recording(
     request = Request(path.name or str(path), **options)
     with reading_of(path, FOLDER_FORMATS), opened(path, request) as source:
         if table := companion(path, "channels"):
-            request.note(f"its channels' types and status are read from {table.name}.")
-            with reading_of(table):
-                apply_channels_table(source, table, Request(table.name, encoding=request.encoding))
+            apply_channels_table(source, table, request)
         if labels is None and (labels := companion(path, "events")):
             request.note(f"its events are read from {labels.name}.")
         if labels is not None:

@@ -29,7 +29,7 @@ _MICROVOLTS = {
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6, "ns": 1e-9}
 _PLAUSIBLE_MICROVOLTS = 0.2, 2000.0
 _ODD_AMPLITUDE_RATIO = 100
-_MOST_BLOCKS = 500
+_MOST_BLOCKS = 150
 # Whole numbers that swing further than this are more likely a converter's counts.
 _MOST_IN_WHOLE_MICROVOLTS = 150.0
 

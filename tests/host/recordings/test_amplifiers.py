@@ -499,3 +499,31 @@ def test_a_librarys_internal_error_is_not_blamed_on_the_file(edf, monkeypatch):
     ) as caught:
         read_recording(edf())
     assert "whole" not in str(caught.value)
+
+
+def test_a_header_that_names_its_data_file_in_capitals(tmp_path):
+    path = write_recording(Recording(EEG[:3], 100, NAMES), tmp_path / "s.vhdr")
+    path.write_bytes(path.read_bytes().replace(b"s.eeg", b"S.EEG").replace(b"s.vmrk", b"S.VMRK"))
+    np.testing.assert_allclose(read_recording(path).signal, EEG[:3], atol=1e-4)
+    path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16")
+    with pytest.raises(InputError, match="Save both as UTF-8"):
+        read_recording(path)
+
+
+def test_empty_bids_tables_do_not_stop_the_reading(edf, text, caplog):
+    text("onset\tduration\ttrial_type", name="s_events.tsv")
+    text("", name="s_channels.tsv")
+    assert cues(read_recording(edf(notes=NOTES))) == CUES
+    assert "lists no events" in caplog.text and "table of channels is not used" in caplog.text
+
+
+def test_blocks_of_a_minute_in_seconds_are_not_taken_for_samples(edf, text):
+    events = text("cues,latency,type", "7,5,1", "8,35,2")
+    assert cues(read_recording(edf(), labels=events)) == [(500, "1"), (3500, "2")]
+
+
+@pytest.mark.parametrize("wild", ["inf", "", "70000"])
+def test_one_wild_count_leaves_the_counters_wraps_alone(text, wild):
+    counts = np.where(N[:600] == 100, wild, N[:600] % 256)
+    recording = read_recording(text("counter,C3", *lines(counts, EEG[0, :600])), rate=100)
+    assert set(recording.gaps) <= {100, 101}

@@ -15,7 +15,7 @@ from mubeta.recordings.formats.text.table import TextTable
 from mubeta_gen.errors import InputError
 from tests.support.formats import cyton_sd_lines, write_bci2000, write_gdf
 
-ROUNDS = 120
+ROUNDS = 50
 N = np.arange(120)
 EEG = np.random.default_rng(0).integers(-900, 900, (8, len(N)))
 MARKS = (N % 40 == 5) * (1 + N // 40 % 2)

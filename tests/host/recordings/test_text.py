@@ -8,6 +8,7 @@ from brainflow.board_shim import BoardIds, BoardShim
 from brainflow.data_filter import DataFilter
 
 from mubeta.recordings import Event, find_trials, read_recording, read_text
+from mubeta.recordings.formats.text.table import TextTable
 from mubeta_gen.errors import InputError
 
 SIGNAL = (np.random.default_rng(0).normal(0, 20, (3, 1000)) + np.c_[[0, 1500, -61000]]).round(3)
@@ -310,3 +311,22 @@ def test_an_events_table_must_say_what_its_times_are(read, tmp_path):
     (tmp_path / "e.csv").write_text("1,left\n3,right\n")
     with pytest.raises(InputError, match=r"e\.csv.*onset"):
         read(CLEAN, labels=tmp_path / "e.csv")
+
+
+@pytest.mark.parametrize("name", ["clean", "utf-16", "old mac", "decimal commas", "stray spaces"])
+def test_a_long_file_with_odd_lines_goes_mostly_through_numpys_parser(read, monkeypatch, name):
+    signal, marks = np.tile(SIGNAL, 20), [MARKS.get(n % 5000, "") for n in range(20_000)]
+    lines = table("time,C3,Cz,C4,marker", np.arange(20_000) / 250, *signal, marks).splitlines()
+    lines[7000:7000], lines[15_000:15_000] = ["# a pause", ""], ["Subject moved"]
+    slowly, tolerant = [], TextTable.rows_of
+    monkeypatch.setattr(TextTable, "rows_of", lambda t, b: slowly.extend(b.lines) or tolerant(t, b))
+    recording = read(RESAVINGS[name]("\n".join(lines)))
+    np.testing.assert_array_equal(recording.signal, signal)
+    assert (recording.event_counts, recording.gaps) == ({"füße": 4, "left": 4}, ())
+    assert len(slowly) < 100
+
+
+def test_rows_that_are_far_shorter_at_the_start_than_later(read):
+    signal = np.hstack([np.tile(SIGNAL[0].astype(int), 20), np.tile(SIGNAL[0] / 7, 30)])
+    cells = [f"{value:.60g}" for value in signal]
+    np.testing.assert_array_equal(read(table("C3", cells), rate=250).signal, [signal])

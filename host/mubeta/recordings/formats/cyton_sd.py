@@ -14,7 +14,8 @@ from mubeta.recordings.source import Request, Signal, Source
 # A counter, 8 or 16 channels of 24 bits, and at times three values from the accelerometer.
 _SAMPLE = re.compile(r"(\w\w)((?:,\w{6}){8}|(?:,\w{6}){16})(?:(?:,\w{4}){3})?", re.ASCII)
 _NUMBER = re.compile(r"[0-9A-Fa-f]{1,8}")
-_AS_WRITTEN = str.maketrans(";\t", ",,", ' "\ufeff\x1a\r\n')
+_AS_WRITTEN = str.maketrans(";\t", ",,", ' "\ufeff\0\x1a\r\n')
+_PADDING = "\0" * 4
 _MICROVOLTS_A_COUNT = 4.5e6 / 24 / (2**23 - 1)
 _RATES = 250, 500, 1000, 2000, 4000, 8000, 16000
 
@@ -86,15 +87,15 @@ def _parse(path: Path) -> _Card:
         encoding = marked_encoding(binary.read(400)) or "latin-1"
     with path.open(encoding=encoding, errors="replace") as file:
         # The board makes the file at its full size, so zeros or older data follow its end.
-        while (text := file.readline(1000)) and text[0] not in "\0\xff":
-            line = _bare(text.partition("\0")[0])
+        while (text := file.readline(1000)) and text[0] != "\xff":
+            line = _bare(text.partition(_PADDING)[0])
             if line.startswith("%"):
                 heading = line.lower()
             elif heading and _NUMBER.fullmatch(line):
                 _note_number(card, heading, int(line, 16))
             elif line and not _add_sample(card, line) and not heading.startswith("%block"):
                 card.damaged += 1
-            if "\0" in text:
+            if _PADDING in text:
                 break
     return card
 

@@ -107,7 +107,7 @@ def read_gdf(path: Path, request: Request) -> Source:
     source.units = [microvolts_in(unit) for unit in header.units]
     source.not_eeg = other_quantities(names, source.units, header.units)
     source.not_eeg += [row for row, length in enumerate(header.lengths) if not length]
-    for sample, code, lasts in _event_table(table, header.version, own_rate, request):
+    for sample, code, lasts in _event_table(table, header.version, own_rate, samples, request):
         if code == _NEW_SEGMENT:
             source.gaps = [*source.gaps, sample]
         elif code in (*_CUES, _UNKNOWN_CUE):
@@ -176,7 +176,7 @@ def _numbered_if_alike(names: list[str]) -> list[str]:
 
 
 def _event_table(
-    table: bytes, version: float, rate: float, request: Request
+    table: bytes, version: float, rate: float, end: int, request: Request
 ) -> list[tuple[int, str, float]]:
     """Each event's sample, its code, and its length in samples."""
     if len(table) < 8 or not table[0] & 1:
@@ -191,7 +191,10 @@ def _event_table(
         return []
     # The table may count at a rate of its own, which the older files round to a whole number.
     scale = rate / table_rate if table_rate >= 1 and abs(table_rate - rate) >= 1 else 1
-    samples = ((np.frombuffer(table, "<u4", count, 8) - 1.0) * scale).round().astype(int)
+    places = np.frombuffer(table, "<u4", count, 8) - 1.0
+    if places.max(initial=0) * scale > 1.1 * end >= places.max(initial=0):
+        scale = 1  # Some writers leave a rate there that they did not count in.
+    samples = (places * scale).round().astype(int)
     codes = np.frombuffer(table, "<u2", count, 8 + 4 * count)
     lengths = np.frombuffer(table, "<u4", count, 8 + 8 * count) if table[0] & 2 else np.ones(count)
     rows = zip(samples.tolist(), np.maximum(lengths * scale, 1.0).tolist(), codes, strict=True)

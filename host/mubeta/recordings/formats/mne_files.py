@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from mubeta.recordings.channels import clean_name, is_electrode, is_site, other_quantities
+from mubeta.recordings.companions import beside
+from mubeta.recordings.encoding import marked_encoding
 from mubeta.recordings.formats.edf import EdfHeader
 from mubeta.recordings.formats.matlab import check_mat, is_hdf5
 from mubeta.recordings.formats.mne_objects import epochs_source, raw_source
@@ -84,9 +86,20 @@ def _decoded(label: str, request: Request) -> str:
 def _read_brainvision(path: Path, request: Request) -> Source:
     import mne
 
-    raw = _open(mne.io.read_raw_brainvision, path, request)
-    source = raw_source(raw, request, [channel["range"] for channel in raw.info["chs"]])
+    unreadable = request.refusal(
+        "its header or its marker file is not in the encoding that it states. Save both as UTF-8."
+    )
+    for part in path, path.with_suffix(".vmrk"):
+        if part.is_file() and marked_encoding(part.read_bytes()) not in (None, "utf-8-sig"):
+            raise unreadable
     header = path.read_bytes().decode("latin-1")
+    try:
+        raw = _open(
+            mne.io.read_raw_brainvision, path, request, overrides=_in_any_case(path, header)
+        )
+    except UnicodeError:
+        raise unreadable from None
+    source = raw_source(raw, request, [channel["range"] for channel in raw.info["chs"]])
     _settle_brainvision_units(source, raw, header)
     if listing := re.search(f"^{AMPLIFIER_CHANNELS}([^\r\n]+)", header, re.MULTILINE):
         names = listing[1].encode("latin-1").decode(errors="replace").split(",")
@@ -99,6 +112,16 @@ def _read_brainvision(path: Path, request: Request) -> Source:
         if text := re.fullmatch(r"(?:Stimulus|Comment)/(?!S *\d+$)(.+)", event.label):
             source.events[index] = replace(event, label=text[1], code=event.label)
     return _with_own_names(source)
+
+
+def _in_any_case(path: Path, header: str) -> dict[str, str]:
+    """The data and marker files that a header names, where they are now in another letter case."""
+    found = {}
+    for key, field in ("data_fname", "DataFile"), ("marker_fname", "MarkerFile"):
+        named = re.search(rf"^{field} *= *([\w .()+-]*\w)\s*$", header, re.MULTILINE | re.ASCII)
+        if named and (file := beside(path, named[1])):
+            found[key] = file.name
+    return found
 
 
 def _settle_brainvision_units(source: Source, raw: Any, header: str) -> None:

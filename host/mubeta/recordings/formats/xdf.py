@@ -23,6 +23,7 @@ from mubeta_gen.extras import import_extra
 _ABOUT_A_MARKER = re.compile(r"time|stamp|latency|onset|duration|index|count", re.IGNORECASE)
 # No experiment gives cues this fast, so such a stream samples a trigger's state.
 _SAMPLED_SECONDS = 0.05
+_SHORTEST_STEP_SECONDS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def read_xdf(path: Path, request: Request) -> Source:
     for stream, column in markers.items():
         events = _stream_events(stream, column, source, request)
         if stream is not eeg:
-            _report_other_clock(stream, events, eeg, request)
+            _report_marker_clock(stream, events, eeg, request)
         source.events += events
     if clock.steps_back:
         _report_step(clock, source, request)
@@ -249,9 +250,14 @@ def _is_sampled(stream: _Stream, values: np.ndarray) -> bool:
     return bool(spacing < _SAMPLED_SECONDS or (steady and held))
 
 
-def _report_other_clock(
+def _report_marker_clock(
     stream: _Stream, events: Sequence[Event], eeg: _Stream, request: Request
 ) -> None:
+    if len(back := np.flatnonzero(np.diff(stream.stamps) < -_SHORTEST_STEP_SECONDS)):
+        request.note(
+            f"the clock of {listed([stream.fact('name')])} steps back after its marker "
+            f"{back[0] + 1} of {len(stream.stamps)}, so the cues from there on are in doubt."
+        )
     apart = abs(float(np.median(stream.stamps) - np.median(eeg.stamps)))
     if events and sum(event.sample < 0 for event in events) > 0.9 * len(events):
         request.note(

@@ -23,11 +23,12 @@ from mubeta.recordings.formats.text.columns import Column, Role
 from mubeta.recordings.formats.text.lines import Block, is_comment
 from mubeta.recordings.formats.text.table import Row, TextTable
 from mubeta.recordings.labels import as_label
-from mubeta.recordings.limits import check_size
+from mubeta.recordings.limits import MAX_VALUES, check_size
 from mubeta.recordings.messages import counted, listed
 from mubeta.recordings.source import Signal
 
 _SUMMARY = re.compile(r"\s*(total|sum|mean|average)\b", re.IGNORECASE)
+_CODE = re.compile("0|-?[1-9][0-9]{0,14}")
 _LABELS = Role.MARKER, Role.LABEL, Role.TRIAL
 _FEWEST_LINES_SPLIT, _PARTS = 12, 6
 
@@ -60,36 +61,35 @@ class Body:
         self._eeg = [place for place, column in enumerate(columns) if column.role is Role.EEG]
         self._marks = [p for p, c in enumerate(columns) if c.role in (Role.MARKER, Role.LABEL)]
         self._from_board = any(column.name.startswith("EXG Channel") for column in columns)
-        filled = [p for p in table.numeric if all(row[p].strip() for row in table.spread[:-1])]
+        cells = list(zip(*table.spread[:-1] or table.spread, strict=False))
+        filled = [place for place in table.numeric if all(map(str.strip, cells[place]))]
         self._last = max({*filled, *self._eeg} & set(table.numeric), default=0)
         self._short: Row | None = None
         kept = [p for p, column in enumerate(columns) if column.role not in (Role.EEG, Role.OTHER)]
         self._texts = [place for place in kept if self._holds_text(place)]
         self._numbers = [*channels, *(place for place in kept if place not in self._texts)]
 
-        self._signal: list[Signal] = []
+        room = min(int(1.05 * table.likely_rows), MAX_VALUES // max(1, len(channels)))
+        self._signal, self._stored = np.empty((len(channels), room)), 0
         parts: dict[int, list[np.ndarray]] = {place: [] for place in kept}
+        self._lengths: dict[int, list[np.ndarray]] = {place: [] for place in kept}
         for values in (part for block in table.blocks() for part in self._parse(block)):
-            self._signal.append(np.array([values[place] for place in channels], ndmin=2))
-            check_size(len(channels), self.count, table.request.name)
+            self._store(values)
             for place in kept:
                 parts[place].append(self._converted(place, values[place]))
         if self._short:
             self.count, self.others.cut_line = self.count - 1, self._short[0]
-        self.bookkeeping = {p: np.concatenate(found) for p, found in parts.items() if found}
+        self.bookkeeping = {p: self._joined(p, found) for p, found in parts.items() if found}
 
     def take_signal(self, channels: Sequence[int]) -> Signal:
-        """Some of the `channels`, once. The blocks are let go as they are copied."""
-        rows = [self.channels.index(place) for place in channels]
-        signal, stop = np.empty((len(rows), self.count)), self.count
-        while self._signal:
-            block = self._signal.pop()
-            signal[:, stop - block.shape[1] : stop] = (
-                block if channels == self.channels else block[rows]
-            )
-            stop -= block.shape[1]
-        self.channels = []
-        return signal
+        """Some of the `channels`, once. The spare room is closed up in place, to save a copy."""
+        rows, self.channels = [self.channels.index(place) for place in channels], []
+        if rows != list(range(len(self._signal))):
+            return self._signal[rows, : self.count]
+        flat, count = self._signal.reshape(-1), self.count
+        for row in rows:
+            flat[row * count : (row + 1) * count] = self._signal[row, :count]
+        return flat[: len(rows) * count].reshape(len(rows), count)
 
     def report(self) -> None:
         note, lines = self._table.request.note, self._table.titles + self.others.text_lines
@@ -100,20 +100,39 @@ class Body:
         if lines:
             note(f"left out {counted(len(lines), 'row')} of text: line {listed(lines)}.")
 
+    def _store(self, values: _Values) -> None:
+        start, stop = self._stored, self._stored + len(next(iter(values.values()), ()))
+        check_size(len(self.channels), stop, self._table.request.name)
+        if stop > self._signal.shape[1]:
+            larger = np.empty((len(self.channels), stop + stop // 2))
+            larger[:, :start], self._signal = self._signal[:, :start], larger
+        for row, place in zip(self._signal, self.channels, strict=True):
+            row[start:stop] = values[place]
+        self._stored = stop
+
     def _holds_text(self, place: int) -> bool:
         role = self._columns[place].role
         return role in _LABELS or (place not in self._table.numeric and role is not Role.RATE)
 
     def _converted(self, place: int, values: np.ndarray) -> np.ndarray:
         if place not in self._texts:
-            return values.copy()
+            return np.where(np.isinf(values), np.nan, values)
         if self._columns[place].role not in _LABELS:
             self._columns[place].unit = "time of day"
             return times_of_day(values)
         starts = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
-        labels = {cell: as_label(cell) for cell in set(values[starts])}
-        held = np.array([labels[cell] for cell in values[starts]], object)
-        return np.repeat(held, np.diff(starts, append=len(values)))
+        self._lengths[place].append(np.diff(starts, append=len(values)))
+        return values[starts]
+
+    def _joined(self, place: int, parts: list[np.ndarray]) -> np.ndarray:
+        """A column of labels is gathered as runs, and is whole numbers if it holds only such."""
+        values = np.concatenate(parts)
+        if not self._lengths[place]:
+            return values
+        labels = {cell: as_label(cell) for cell in set(values)}
+        kind = int if all(map(_CODE.fullmatch, labels.values())) else object
+        held = np.array([labels[cell] for cell in values], object).astype(kind)
+        return np.repeat(held, np.concatenate(self._lengths[place]))
 
     def _parse(self, block: Block) -> Iterator[_Values]:
         # The first sample may be a board's row of zeros, and a short row waits for the next.

@@ -34,6 +34,10 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(text)) and (single_mark or grouped)
 
 
+def is_whole(cell: str) -> bool:
+    return cell.strip().removeprefix("-").isdecimal()
+
+
 def is_text(cell: str) -> bool:
     return not (is_number(cell) or is_missing(cell))
 

@@ -16,10 +16,11 @@ from mubeta.recordings.limits import check_channels
 from mubeta.recordings.source import Request
 
 _SAMPLE_LINES, _LONGEST_LINE = 600, 2**20
-_BLOCK_CHARACTERS, _SPREAD_LINES = 2**18, 200
+_BLOCK_CHARACTERS, _SPREAD_LINES = 2**19, 200
+_FEWEST_BYTES_SKIMMED = 2**19
 _COMMENT = re.compile(rf"""[\s"]*(?!{SPREADSHEET_ERROR})(?:#|%|//|sep=)""")
 _BLANK = re.compile(r"""[\s,;|"]*""")
-_WHOLE_LINE = re.compile(r"\n(.+)\n")
+_WHOLE_LINE = re.compile(r"[\r\n]([^\r\n]+)[\r\n]")
 # A spreadsheet that took each row for one cell saves it in quotes.
 _QUOTED_WHOLE = re.compile(r'"((?:[^",;]*[,;]){2}[^"]*)"')
 
@@ -82,13 +83,13 @@ class Lines:
         except csv.Error:
             return line.split(self.delimiter)
 
-    def _texts(self, size: int) -> Iterator[str]:
+    def _texts(self) -> Iterator[str]:
         with self._path.open(encoding=self._encoding, errors="replace") as file:
-            yield from iter(partial(file.read, size), "")
+            yield from iter(partial(file.read, _BLOCK_CHARACTERS), "")
 
     def _blocks(self, longest: float = math.inf) -> Iterator[Block]:
         number, unfinished = 1, list[str]()
-        for text in chain(self._texts(_BLOCK_CHARACTERS), "\n"):
+        for text in chain(self._texts(), "\n"):
             *lines, rest = text.split("\n")
             if lines:
                 lines[0] = "".join([*unfinished, lines[0]])
@@ -119,11 +120,11 @@ class Lines:
             number += len(block)
 
     def _survey(self) -> tuple[list[tuple[int, str]], list[str]]:
-        head, spread, rows, stride = [], [], 0, 1
+        head, spread, rows, stride = [], list[str](), 0, 1
         for number, line in chain.from_iterable(map(Block.tidy, self.blocks())):
             if rows < _SAMPLE_LINES:
                 head.append((number, line))
-            elif rows == 4 * _SAMPLE_LINES and (skimmed := self._skim()):
+            elif rows == _SAMPLE_LINES and (skimmed := self._skim(2 * max(map(len, spread)))):
                 return head, skimmed
             if is_comment(line):
                 continue
@@ -135,12 +136,17 @@ class Lines:
         # Titles and the header are at the top, and in a short file they may be half of it.
         return head, spread[len(spread) // 2 if stride == 1 else len(spread) // 10 :]
 
-    def _skim(self) -> list[str]:
-        """Lines from all through a long file, without going through those between."""
-        if self._request.order == "cs":
+    def _skim(self, longest: int) -> list[str]:
+        """Lines from all through a long file, by seeking. `longest` is a line's length at most."""
+        size, lines = self._path.stat().st_size, []
+        if self._request.order == "cs" or size < _FEWEST_BYTES_SKIMMED:
             return []
-        size = min(self._path.stat().st_size // _SPREAD_LINES + 1, _BLOCK_CHARACTERS)
-        found = (_WHOLE_LINE.search(text) for text in self._texts(size))
-        block = Block(0, [line[1] for line in found if line])
-        lines = [line for _, line in block.tidy() if not is_comment(line)]
-        return lines[len(lines) // 10 :: 1 + len(lines) // _SPREAD_LINES]
+        with self._path.open("rb") as file:
+            start = file.read(4)
+            for place in range(size // 10, size, size // _SPREAD_LINES + 1):
+                file.seek(place - place % 4)
+                # The file's first bytes hold any mark of its byte order.
+                text = (start + file.read(4 * longest + 64)).decode(self._encoding, "replace")
+                lines += _WHOLE_LINE.findall(text)[:1]
+        block = Block(0, lines)
+        return [line for _, line in block.tidy() if not is_comment(line)]

@@ -116,7 +116,7 @@ class _Rows:
         values = self.values[place]
         kept = np.delete(values, self.repeats)
         if self.columns[place].role is Role.MARKER:
-            for row in self.repeats[~np.isin(values[self.repeats], ["0", UNLABELLED])]:
+            for row in self.repeats[~np.isin(values[self.repeats].astype(str), ["0", UNLABELLED])]:
                 kept[self.sample_of(row) - 1] = values[row]
         return kept
 
@@ -153,11 +153,10 @@ def _events(rows: _Rows, timing: Timing, breaks: Sequence[int], request: Request
         column = rows.columns[place]
         if column.role not in (Role.LABEL, Role.MARKER):
             continue
-        if is_noise(values, timing.rate) and all(map(is_number, set(values[:1000]) - {UNLABELLED})):
-            numbers = np.array([number_or_nan(cell.replace(",", "."), ".") for cell in values])
+        if is_noise(values, timing.rate) and (numbers := _as_numbers(values)) is not None:
             events = trigger_events(column.name, numbers, timing.rate, request)
         elif column.role is Role.LABEL:
-            usual = usual_spellings(values)
+            usual = usual_spellings(values) if values.dtype == object else {}
             if any(label != spelt for label, spelt in usual.items()):
                 values = np.array([usual[label] for label in values], object)
             events = label_events(values, timing.rate, request, sorted({*breaks, *timing.restarts}))
@@ -172,6 +171,13 @@ def _events(rows: _Rows, timing: Timing, breaks: Sequence[int], request: Request
     # A column that only ever holds one value, such as a battery's level, is the last resort.
     ranked = sorted(sets.items(), key=lambda item: len({e.label for e in item[1]}) == 1)
     return first_with_events(dict(ranked), request)
+
+
+def _as_numbers(labels: np.ndarray) -> Signal | None:
+    cells = labels.astype(str).tolist()
+    if not all(map(is_number, set(cells[:1000]) - {UNLABELLED})):
+        return None
+    return np.array([number_or_nan(cell.replace(",", "."), ".") for cell in cells])
 
 
 def _openvibe_events(events: Sequence[Event]) -> list[Event]:

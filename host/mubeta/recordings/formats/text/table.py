@@ -14,6 +14,7 @@ from mubeta.recordings.formats.text.cells import (
     decimal_mark,
     is_number,
     is_text,
+    is_whole,
     number_or_nan,
     to_number,
 )
@@ -27,6 +28,8 @@ Row = tuple[int, list[str]]
 
 # What the tolerant parser would take out of a cell.
 _IRREGULAR = re.compile('["\0\x1a\ufeff]')
+_PLAIN_NUMBERS = re.compile(r"(?: ?-?[0-9]++(?:\.[0-9]*+)?(?:\n|\Z))++(?<!\n)")
+_MOST_LINES_OF_FACTS = 40
 _TWO_POINTS = re.compile(r"\.\d{3}\.")
 _LISTING = re.compile(r"\b(?:labels|columns|channels|channel.names)\s*[:=](.+)", re.IGNORECASE)
 
@@ -36,7 +39,7 @@ class TextTable:
 
     `titles` are the numbers of the preamble's lines that are not comments. `sample` holds the
     first rows and `spread` some from all through; `numeric` lists the columns in which these have
-    numbers, and `filled` is their usual length.
+    numbers, and `filled` is their usual length. `likely_rows` is estimated from the file's size.
     """
 
     def __init__(self, path: Path, request: Request, numeric: bool = True) -> None:
@@ -44,6 +47,9 @@ class TextTable:
         self._other_remedy = ", or leave the column out with --channels" if numeric else ""
         self.split, self.spread_lines = self._lines.split, self._lines.spread
         spread = list(map(self.split, self.spread_lines))
+        self.likely_rows = (
+            path.stat().st_size * len(spread) // sum(len(t) + 1 for t in self.spread_lines)
+        )
         self.filled = _commonest([len(_trimmed(cells)) for cells in spread])
         check_channels(self.filled, request.name)
         self.numeric = _numeric_columns(spread)
@@ -64,6 +70,7 @@ class TextTable:
         self.numeric = [place for place in self.numeric if place < self.width]
         self.sample, self.spread = list(map(self._padded, sample)), list(map(self._padded, spread))
         self._marks = self._find_decimal_marks()
+        self._whole = [p for p in self.numeric if all(is_whole(r[p]) for r in self.spread[::10])]
 
     @property
     def named(self) -> bool:
@@ -111,12 +118,12 @@ class TextTable:
         elif marks != {"."}:
             return None
         kinds = dict.fromkeys(numbers, "f8") | dict.fromkeys(texts, "O")
-        row = [(str(place), kinds.get(place, "U1")) for place in range(cells)]
-        try:
-            with warnings.catch_warnings(action="error"):
-                parsed = np.loadtxt(lines, row, None, delimiter, quotechar='"', ndmin=1)
-        except (ValueError, UserWarning):
-            return None
+        # Whole numbers parse faster as such.
+        whole = {place: "i8" for place in self._whole if kinds.get(place) == "f8"}
+        if (parsed := _loaded(lines, cells, kinds | whole, delimiter)) is None:
+            if not whole or (parsed := _loaded(lines, cells, kinds, delimiter)) is None:
+                return None
+            self._whole = []
         spare = any(parsed[str(place)].any() for place in range(self.width, cells))
         if spare or len(lines) != len(parsed) != len(lines) - lines.count(""):
             return None
@@ -186,11 +193,11 @@ class TextTable:
 
     def _listed_header(self, head: list[tuple[int, str]]) -> tuple[int | None, list[str] | None]:
         """A line that lists the columns among other facts, as Emotiv's `labels:COUNTER AF3 F7`."""
-        for number, line in head:
+        for number, line in head[:_MOST_LINES_OF_FACTS]:
             if self.numeric and (found := _LISTING.search(line)):
                 first_field = re.split("[,;\t]", found[1].strip())[0]
                 for names in first_field.strip('"').split(), re.split(r"\s*[,;\t]\s*", found[1]):
-                    if len(_trimmed(names)) == self.filled > 1 and any(map(is_site, names)):
+                    if 0 <= len(_trimmed(names)) - self.filled <= 2 and any(map(is_site, names)):
                         return number, [name.strip() for name in names]
         return None, None
 
@@ -257,8 +264,22 @@ class TextTable:
         return [mark or usual or "," for mark in marks] or ["."] * self.width
 
 
+def _loaded(
+    lines: list[str], cells: int, kinds: dict[int, str], delimiter: str | None
+) -> np.ndarray | None:
+    """Of a column that is not needed only a letter is kept, but every cell must be there."""
+    row = [(str(place), kinds.get(place, "U1")) for place in range(cells)]
+    try:
+        with warnings.catch_warnings(action="error"):
+            return np.loadtxt(lines, row, None, delimiter, quotechar='"', ndmin=1)
+    except (ValueError, Warning):
+        return None
+
+
 def _numeric_columns(rows: Sequence[Sequence[str]]) -> list[int]:
     def is_numeric(cells: Sequence[str]) -> bool:
+        if _PLAIN_NUMBERS.fullmatch("\n".join(cells)):
+            return True
         others = list(filterfalse(is_number, cells))
         return len(cells) - len(others) > max(sum(map(is_text, others)), len(rows) / 4)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mubeta.recordings.clock import fit_clock
+from mubeta.recordings.clock import fit_clock, typical_steps
 from mubeta.recordings.counters import PacketCounter
 from mubeta.recordings.formats.text.columns import Column
 from mubeta.recordings.source import Request, Signal
@@ -73,7 +73,7 @@ def find_timing(
 
 def _counts_rows(column: Column, values: Signal) -> bool:
     """Some programs call 1, 2, 3 a time stamp. It says nothing of the rate."""
-    return not column.unit and np.sum(np.diff(values) == 1) > 0.9 * (len(values) - 1)
+    return not column.unit and len(values) > 1 and bool(np.mean(typical_steps(values) == 1) > 0.9)
 
 
 def _seconds(column: Column, values: Signal, request: Request) -> Signal | None:
@@ -81,10 +81,10 @@ def _seconds(column: Column, values: Signal, request: Request) -> Signal | None:
     known = np.flatnonzero(np.abs(values) < _LATEST_STAMP)
     if len(known) < max(2, len(values) / 2):
         return None
-    ticks = values[known]
+    ticks = values if len(known) == len(values) else values[known]
     if column.unit == "time of day":
         ticks = np.unwrap(ticks, period=_HOUR) if np.ptp(ticks) > _HOUR / 2 else ticks
-    steps = np.diff(ticks)
+    steps = typical_steps(ticks)
     if np.mean(steps < 0) > 0.5:
         raise request.refusal(f"its {column.name!r} runs backwards. Sort the rows by time.")
     if np.sum(steps > 0) < min(4, len(steps)):
