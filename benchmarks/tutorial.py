@@ -9,6 +9,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import textwrap
 from os import environ
 from pathlib import Path
 
@@ -22,6 +23,7 @@ PICTURES = ROOT / "docs" / "pictures"
 _BLOCK = re.compile(
     r"^```(sh|python)\n(.*?)^```\n(\n```text\n.*?^```\n)?", re.DOTALL | re.MULTILINE
 )
+_COLUMNS = 84
 _NEEDS_HARDWARE = re.compile(r"mubeta flash|--port|--brainflow|--lsl|--dataset")
 
 
@@ -48,7 +50,7 @@ def _with_output(block: re.Match[str]) -> str:
             ["-m", *shlex.split(x, comments=True)] for x in lines if x.startswith("mubeta ")
         ]
     output = [line.rstrip() for command in commands for line in _run(command).splitlines()]
-    text = "\n".join(output)
+    text = "\n".join(textwrap.fill(line, _COLUMNS, break_on_hyphens=False) for line in output)
     return f"```{language}\n{code}```\n" + (f"\n```text\n{text}\n```\n" if shown else "")
 
 
@@ -58,7 +60,7 @@ def _run(arguments: list[str]) -> str:
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        env=environ | {"COLUMNS": "88"},
+        env=environ | {"COLUMNS": str(_COLUMNS)},
     )
     if done.returncode:
         raise RuntimeError(f"{shlex.join(arguments)} failed:\n{done.stdout}")
