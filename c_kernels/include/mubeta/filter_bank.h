@@ -20,7 +20,8 @@ typedef struct {
 /* Filters that read the same channels at the same delays. */
 typedef struct {
     const mubeta_bank_filter *filters;
-    const int32_t *taps;    /* [filters][pairs]: two int16 each, the first in the low half */
+    /* [filters][pairs]: two int16 each, the first in the low half */
+    const MUBETA_IN_FLASH int32_t *taps;
     const uint32_t *places; /* [2 * pairs]: of each tap's sample, for a hop's first output */
     uint16_t filter_count;
     uint16_t pairs; /* even; the magnitudes of a filter's taps sum to less than 2^16 */

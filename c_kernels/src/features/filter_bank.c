@@ -16,8 +16,8 @@ typedef struct {
 } bank_state;
 
 /* The energy of a filter's first `lanes` outputs in a tile, however large they are. */
-NEVER_INLINE uint64_t clipped_energy(const int32_t *tile, const int32_t *taps, size_t pairs,
-                                     uint8_t shift, size_t lanes, uint16_t *flags) {
+NEVER_INLINE uint64_t clipped_energy(const int32_t *tile, const MUBETA_IN_FLASH int32_t *taps,
+                                     size_t pairs, uint8_t shift, size_t lanes, uint16_t *flags) {
     int32_t sums[TILE_LANES] = {0};
     uint64_t energy = 0;
     filter_tile(tile, taps, pairs, sums);
@@ -29,8 +29,8 @@ NEVER_INLINE uint64_t clipped_energy(const int32_t *tile, const int32_t *taps, s
 }
 
 /* The energy of all its outputs in a tile, or TOO_LARGE if any might need clipping. */
-ALWAYS_INLINE uint32_t usual_energy(const int32_t *tile, const int32_t *taps, size_t pairs,
-                                    uint8_t shift) {
+ALWAYS_INLINE uint32_t usual_energy(const int32_t *tile, const MUBETA_IN_FLASH int32_t *taps,
+                                    size_t pairs, uint8_t shift) {
     int32_t sums[TILE_LANES] = {0};
     filter_tile(tile, taps, pairs, sums);
 #if MUBETA_DSP

@@ -9,6 +9,7 @@
 #define MUBETA_TILE_H
 
 #include "dsp.h"
+#include "mubeta/kernel.h"
 
 #if MUBETA_DSP
 
@@ -49,7 +50,7 @@ ALWAYS_INLINE void gather_pair(const int16_t *first, const int16_t *second, int3
 ALWAYS_INLINE void add_tap(int16_t tap, const int32_t *tile, int32_t *sums) {
     UNROLLED
     for (size_t lane = 0; lane < TILE_LANES; lane++) {
-        sums[lane] += (int32_t)tap * tile[lane];
+        sums[lane] += (int32_t)tap * (int)tile[lane]; /* a shorter product where int has 16 bits */
         IN_THIS_ORDER(sums[lane]);
     }
 }
@@ -72,9 +73,9 @@ NEVER_INLINE void gather_tile(const int16_t *samples, const uint32_t *places, si
 }
 
 /* Adds to each lane's sum. `pairs` is even, and not 0. */
-ALWAYS_INLINE void filter_tile(const int32_t *tile, const int32_t *taps, size_t pairs,
-                               int32_t *sums) {
-    const int32_t *const end = taps + pairs;
+ALWAYS_INLINE void filter_tile(const int32_t *tile, const MUBETA_IN_FLASH int32_t *taps,
+                               size_t pairs, int32_t *sums) {
+    const MUBETA_IN_FLASH int32_t *const end = taps + pairs;
     do {
         add_pair(*taps++, tile, sums);
         add_pair(*taps++, tile + TILE_WORDS_A_PAIR, sums);

@@ -70,7 +70,7 @@ def test_the_self_test_passes_on_an_avr(name, tmp_path):
 
 def test_the_self_test_catches_arithmetic_that_needs_32_bit_int(tmp_path):
     files = c_sources(program("default"))
-    wide = "(int32_t)tap * tile[lane]"
+    wide = "(int32_t)tap * (int)tile[lane]"
     assert wide in files["src/tile.h"]
     files["src/tile.h"] = files["src/tile.h"].replace(wide, "tap * (int)tile[lane]")
     write_tree(tmp_path, files)

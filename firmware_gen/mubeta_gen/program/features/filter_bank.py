@@ -156,7 +156,12 @@ class FilterBank(Stage):
         return Struct(
             "mubeta_bank_group",
             filters=[item.config() for item in filters],
-            taps=Table("int32", in_pairs(taps), [self.names[item.feature] for item in filters]),
+            taps=Table(
+                "int32",
+                in_pairs(taps),
+                [self.names[item.feature] for item in filters],
+                in_flash=True,
+            ),
             places=Table("uint32", np.pad(places, padding)),
             filter_count=len(filters),
             pairs=taps.shape[1] // 2,
