@@ -10,14 +10,21 @@
 /* mantissa 2^(exponent - 15), the mantissa from 2^15 to 2^16. */
 typedef struct {
     uint32_t mantissa;
-    uint8_t exponent;
+    int exponent;
 } root;
 
 /* Two of Newton's steps from a straight line: never below the true root's floor, nor 1 above. */
 ALWAYS_INLINE root square_root(uint64_t value) {
-    const uint8_t exponent = (uint8_t)((bit_length64(value) - 1) / 2);
-    const uint32_t top = exponent > 15 ? (uint32_t)(value >> (2 * exponent - 30))
-                                       : (uint32_t)value << (30 - 2 * exponent);
+    int exponent;
+    uint32_t top;
+    if (UNLIKELY(value >> 32 != 0)) {
+        exponent = (bit_length64(value) - 1) / 2;
+        top = (uint32_t)(value >> (2 * exponent - 30));
+    } else {
+        const int pairs = leading_zeros32((uint32_t)value) >> 1;
+        exponent = 15 - pairs;
+        top = (uint32_t)value << 2 * pairs;
+    }
     uint32_t mantissa = (top >> 17) + 27000;
     mantissa = (mantissa + top / mantissa) / 2;
     mantissa = (mantissa + top / mantissa) / 2;
@@ -29,6 +36,11 @@ ALWAYS_INLINE uint32_t shift_down(uint32_t value, int shift) {
 }
 
 ALWAYS_INLINE int32_t power(int64_t squares, int shift, uint16_t *flags) {
+    /* Most sums fit 31 bits, and go down by less than 32. */
+    if (!UNLIKELY(((uint32_t)(squares >> 32) | (uint32_t)squares >> 31 |
+                   (uint32_t)(shift - 17) >> 5) != 0)) {
+        return (int32_t)((((uint32_t)squares >> (shift - 17)) + 1) >> 1);
+    }
     const int64_t doubled = shift < 64 ? squares << 16 >> (shift - 1) : 0;
     return saturate32((doubled + 1) >> 1, flags);
 }
@@ -37,15 +49,17 @@ ALWAYS_INLINE int32_t ratio(uint32_t above, uint32_t below, uint16_t *flags) {
     if (above == 0 || below == 0) {
         return 0;
     }
-    const uint8_t above_bits = bit_length32(above), below_bits = bit_length32(below);
-    const uint32_t quotient = (above << (32 - above_bits)) / (below << (32 - below_bits) >> 16);
-    const int shift = above_bits - below_bits;
-    return shift < 0 ? (int32_t)(quotient >> -shift)
-                     : saturate32((int64_t)quotient << shift, flags);
+    const int above_zeros = leading_zeros32(above), below_zeros = leading_zeros32(below);
+    const uint32_t quotient = (above << above_zeros) / (below << below_zeros >> 16);
+    const int shift = below_zeros - above_zeros;
+    if (UNLIKELY(shift > 13)) { /* a quotient is at most 2^17 */
+        return saturate32((int64_t)quotient << shift, flags);
+    }
+    return (int32_t)(shift < 0 ? quotient >> -shift : quotient << shift);
 }
 
-static int32_t log_power(const mubeta_band_statistics_config *bands, int64_t squares,
-                         uint8_t exponent) {
+ALWAYS_INLINE int32_t log_power(const mubeta_band_statistics_config *bands, int64_t squares,
+                                uint8_t exponent) {
     const int32_t value =
         mubeta_log2((uint64_t)squares) - ((int32_t)exponent << 17) + bands->log_offset;
     return squares == 0 || value < bands->log_floor ? bands->log_floor : value;
@@ -91,15 +105,18 @@ ALWAYS_INLINE int32_t *write_central(const mubeta_band_statistics_config *bands,
 }
 
 bool mubeta_band_statistics(const void *config, mubeta_io *io) {
-    const mubeta_band_statistics_config *bands = config;
+    /* Writing a feature cannot change a copy, so its fields need not be loaded again. */
+    const mubeta_band_statistics_config copy = *(const mubeta_band_statistics_config *)config;
+    const mubeta_band_statistics_config *const bands = &copy;
+    const uint8_t *const last = bands->wanted + bands->nodes;
     const int16_t *values = io->input;
     int32_t *out = io->output;
     uint32_t previous_magnitude = 0;
 
-    for (size_t node = 0; node < bands->nodes; node++, values += bands->count) {
-        const uint8_t wanted = bands->wanted[node];
-        const uint8_t exponent = (uint8_t)((uint16_t)*values < 31 ? *values : 31);
-        values++;
+    for (const uint8_t *node = bands->wanted; node != last; node++, values += bands->count) {
+        const uint8_t wanted = *node;
+        const unsigned stored = (uint16_t)*values++;
+        const uint8_t exponent = (uint8_t)(stored < 31 ? stored : 31);
         const raw_sums sums = sum_raw(values, bands->count);
         const uint32_t magnitude = (uint32_t)sums.magnitudes << bands->headroom >> exponent;
         if (wanted & MUBETA_BAND_MEAN_ABS) {

@@ -32,11 +32,7 @@ typedef struct {
 } split_log;
 
 ALWAYS_INLINE split_log log_of(uint32_t power) {
-#if MUBETA_THUMB2
-    const int32_t zeros = __builtin_clz(power);
-#else
-    const int32_t zeros = 32 - bit_length32(power);
-#endif
+    const int32_t zeros = leading_zeros32(power);
     const uint32_t top = power << zeros;
     const two_words line = load_two_words(log2_lines + 2 * (top >> 25 & 63));
     return (split_log){zeros, (line.first + line.second * (int32_t)(top >> 15 & 1023)) >> 10};

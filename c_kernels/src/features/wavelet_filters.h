@@ -59,11 +59,21 @@ ALWAYS_INLINE void filter_tuned(const int16_t *taps, const int16_t *first, size_
     pair16 a, b = load_pair(in), c = load_pair(in + 2), d = load_pair(in + 4);
     low += count;
     high += count;
-    for (; count % 4 != 0; count--) {
+    if (count & 1) {
         a = load_pair(in -= 2);
         filter_once(&h, a, b, c, d, --low, --high);
         d = c;
         c = b;
+        b = a;
+    }
+    if (count & 2) {
+        a = load_pair(in - 2);
+        filter_once(&h, a, b, c, d, low - 1, high - 1);
+        d = c;
+        c = a;
+        a = load_pair(in -= 4);
+        filter_once(&h, a, c, b, d, low -= 2, high -= 2);
+        d = b;
         b = a;
     }
     if (in == first) {
@@ -125,7 +135,38 @@ ALWAYS_INLINE void filter(const int16_t *RESTRICT taps, size_t tap_count,
 
 ALWAYS_INLINE void filter_tuned(const int16_t *taps, const int16_t *first, size_t count,
                                 int16_t *low, int16_t *high) {
+#if defined(__GNUC__) && defined(__ARM_ARCH_6M__)
+    /* Compilers spend a fifth of this loop moving values between a Cortex-M0's few registers. */
+    int32_t words[2 * TUNED_TAPS];
+    UNROLLED
+    for (size_t i = 0; i < TUNED_TAPS; i++) {
+        words[2 * i] = taps[i];
+        words[2 * i + 1] = taps[TUNED_TAPS + i];
+    }
+    const int32_t *next = words;
+    for (const int16_t *const end = low + count; low != end; first += 2) {
+        int32_t low_sum = ROUNDING, high_sum = ROUNDING, value;
+        __asm__ volatile(
+            ".syntax unified\n"
+            ".irp place, 0, 2, 4, 6, 8, 10, 12, 14\n"
+            "ldrh %[value], [%[in], #\\place]\n"
+            "sxth %[value], %[value]\n"
+            "ldmia %[taps]!, {r2, r3}\n"
+            "muls r2, %[value], r2\n"
+            "muls r3, %[value], r3\n"
+            "add %[low], r2\n"
+            "add %[high], r3\n"
+            ".endr\n"
+            "subs %[taps], #64"
+            : [low] "+&r"(low_sum), [high] "+&r"(high_sum), [value] "=&l"(value), [taps] "+&l"(next)
+            : [in] "l"(first)
+            : "r2", "r3", "cc", "memory");
+        *low++ = (int16_t)(low_sum >> 16);
+        *high++ = (int16_t)(high_sum >> 16);
+    }
+#else
     filter(taps, TUNED_TAPS, first, count, low, high);
+#endif
 }
 
 #endif

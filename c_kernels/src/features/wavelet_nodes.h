@@ -14,15 +14,19 @@ ALWAYS_INLINE uint32_t bit_changes(uint32_t value) {
 /* Shifts values left as far as they all allow, and returns how far that was. */
 static uint8_t scale_up(const int16_t *in, int16_t *out, size_t length) {
     uint32_t changes = 1;
-    size_t paired = 0;
-#if MUBETA_DSP
-    paired = length - length % 16;
+    const size_t paired = length - length % 16;
     for (const int16_t *block = in; block != in + paired; block += 16) {
         UNROLLED
         for (size_t i = 0; i < 16; i += 2) {
+#if MUBETA_DSP
             changes |= bit_changes((uint32_t)load_pair(block + i));
+#else
+            changes |= bit_changes((uint16_t)block[i]) | bit_changes((uint16_t)block[i + 1]);
+            IN_THIS_ORDER(changes);
+#endif
         }
     }
+#if MUBETA_DSP
     changes |= changes >> 16;
 #endif
     for (size_t i = paired; i < length; i++) {
@@ -33,15 +37,18 @@ static uint8_t scale_up(const int16_t *in, int16_t *out, size_t length) {
     for (size_t i = paired; i < length; i++) {
         out[i] = (int16_t)((uint16_t)in[i] << shift);
     }
-#if MUBETA_DSP
-    const uint32_t spilled = ((UINT32_C(1) << shift) - 1) << 16; /* from one half into the other */
     for (const int16_t *end = in + paired; in != end; in += 16, out += 16) {
         UNROLLED
         for (size_t i = 0; i < 16; i += 2) {
+#if MUBETA_DSP
+            const uint32_t spilled = ((UINT32_C(1) << shift) - 1) << 16; /* into the other half */
             store_pair(out + i, (pair16)((uint32_t)load_pair(in + i) << shift & ~spilled));
+#else
+            out[i] = (int16_t)((uint16_t)in[i] << shift);
+            out[i + 1] = (int16_t)((uint16_t)in[i + 1] << shift);
+#endif
         }
     }
-#endif
     return shift;
 }
 

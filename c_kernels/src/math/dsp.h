@@ -142,6 +142,8 @@ ALWAYS_INLINE pair16 top_halves(int32_t low, int32_t high) {
  *   smlald  the same into 64 bits
  *   smlsdx  sum + a.low b.high - a.high b.low
  *   ssub16  a - b, half by half
+ *   smlatt  sum + a.high b.high
+ * And positive_halves makes each negative half 0.
  */
 #if MUBETA_DSP_INSTRUCTIONS
 
@@ -149,6 +151,8 @@ ALWAYS_INLINE pair16 top_halves(int32_t low, int32_t high) {
 #define smlald __smlald
 #define smlsdx __smlsdx
 #define ssub16 __ssub16
+#define smlatt __smlatt
+#define positive_halves(pair) ((pair16)__usat16(pair, 15))
 
 #else
 
@@ -163,6 +167,14 @@ static inline int32_t smlad(pair16 a, pair16 b, int32_t sum) {
 
 static inline int32_t smlsdx(pair16 a, pair16 b, int32_t sum) {
     return (int32_t)((int64_t)sum + low_half(a) * high_half(b) - high_half(a) * low_half(b));
+}
+
+static inline int32_t smlatt(pair16 a, pair16 b, int32_t sum) {
+    return (int32_t)((int64_t)sum + high_half(a) * high_half(b));
+}
+
+static inline pair16 positive_halves(pair16 pair) {
+    return make_pair(low_half(pair) < 0 ? 0 : low_half(pair), pair < 0 ? 0 : high_half(pair));
 }
 
 static inline pair16 ssub16(pair16 a, pair16 b) {

@@ -53,6 +53,15 @@ static inline uint8_t bit_length32(uint32_t value) {
 #endif
 }
 
+/* For a value that is not 0. */
+static inline int leading_zeros32(uint32_t value) {
+#if defined(__GNUC__) && (defined(__ARM_FEATURE_CLZ) || defined(__x86_64__))
+    return __builtin_clz(value);
+#else
+    return 32 - bit_length32(value);
+#endif
+}
+
 static inline uint8_t bit_length64(uint64_t value) {
     const uint32_t high = (uint32_t)(value >> 32);
     return high != 0 ? (uint8_t)(32 + bit_length32(high)) : bit_length32((uint32_t)value);

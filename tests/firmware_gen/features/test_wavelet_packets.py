@@ -105,6 +105,7 @@ def test_sanitizers_find_nothing(dsp):
         ("stm32f405", "db4", 4, 350),
         ("stm32f405", "db4", 6, 77),
         ("stm32f405", "db7", 5, 101),
+        ("stm32f405", "db4", 2, 59),  # 15 coefficients take every branch of the tuned loops
         ("microbit", "db4", 4, 125),
     ],
 )
