@@ -13,7 +13,6 @@ from numpydoc.docscrape import NumpyDocString
 import mubeta
 from tests.test_public_names import public_names
 
-UNFINISHED = r"\.lower"
 # A parameter or field whose name or type matches the first pattern must be described by the second.
 MUST_STATE = {
     "its shape": (r": (?!.*(Callable|Mapping|dict)).*(ndarray|Array|_Supports)", r"shape"),
@@ -110,8 +109,6 @@ def all_faults(value):
 
 @pytest.mark.parametrize("value", public_objects())
 def test_it_is_documented(value):
-    if re.search(UNFINISHED, value.__module__) and all_faults(value):
-        pytest.xfail("; ".join(all_faults(value)))
     assert not all_faults(value)
 
 

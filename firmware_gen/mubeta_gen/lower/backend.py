@@ -27,10 +27,21 @@ from mubeta_gen.program.record import encode
 
 
 def lower_classifier(model: Any, source: Port, classes: Sequence[str]) -> Stage:
-    """The stage that computes a classifier fitted on `source.real(rows)` of int16 rows.
+    """Make the integer stage that computes a fitted classifier.
 
-    It writes a score for each class, in the order of the model's `classes_`. The first highest is
-    the model's prediction.
+    Parameters
+    ----------
+    model : estimator
+        A classifier that was fitted on `source.real(rows)`.
+    source : Port
+        The names and units of the int16 features.
+    classes : sequence of str
+        A name for each of the model's `classes_`, in that order.
+
+    Returns
+    -------
+    Stage
+        It writes a score for each class. The first highest is the model's prediction.
     """
     description = describe(model)
     features = getattr(model, "n_features_in_", source.width)
@@ -41,7 +52,20 @@ def lower_classifier(model: Any, source: Port, classes: Sequence[str]) -> Stage:
 
 
 def float_scores(model: Any, X: ArrayLike) -> FloatArray:
-    """The scores of `lower_classifier`'s stage in real units, computed in floating point."""
+    """Compute the scores of `lower_classifier`'s stage in floating point.
+
+    Parameters
+    ----------
+    model : estimator
+        A fitted classifier.
+    X : array-like, shape (n_rows, n_features)
+        The features, in real units.
+
+    Returns
+    -------
+    ndarray, shape (n_rows, n_classes)
+        The scores, in real units.
+    """
     return describe(model).scores(np.asarray(X, float))
 
 

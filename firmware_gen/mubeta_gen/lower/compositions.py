@@ -17,8 +17,16 @@ from mubeta_gen.program import FloatArray, IntArray
 class Mapped(Description):
     """A model that reads `X @ matrix + offset`: a feature subset, a rotation, a scaler or PCA.
 
-    `matrix` (features x the model's features) may be dense or one of SciPy's sparse arrays.
-    A scaler may also give its own `transform`, so that trees behind it can follow its rounding.
+    Attributes
+    ----------
+    model : Description
+        What reads the mapped features.
+    matrix : ndarray or sparse array, shape (n_features, n_mapped)
+        The linear part of the map.
+    offset : float or ndarray, shape (n_mapped,)
+        What is added after it.
+    transform : callable, optional
+        A scaler's own version of the map, so that trees behind it can follow its rounding.
     """
 
     model: Description
@@ -37,7 +45,13 @@ class Mapped(Description):
 
 @dataclass(frozen=True, eq=False)
 class Softmax(Description):
-    """Probabilities from a model whose scores are log odds."""
+    """Probabilities from log odds.
+
+    Attributes
+    ----------
+    model : Description
+        A model whose scores are log odds.
+    """
 
     model: Description
 
@@ -47,11 +61,20 @@ class Softmax(Description):
 
 @dataclass(frozen=True, eq=False)
 class OneAgainstOne(Description):
-    """libsvm's vote. The model gives a margin for each pair (0, 1), (0, 2), ..., (1, 2), ..., and a
-    positive one is a vote for the pair's first class.
+    """libsvm's vote between pairs of classes.
 
-    A score is a class's votes plus up to a third of a vote for its summed margins. Unless
-    `break_ties`, it is capped at the score of the first class with the most votes, which so wins.
+    A score is a class's votes, plus up to a third of a vote for its summed margins.
+
+    Attributes
+    ----------
+    model : Description
+        It gives a margin for each pair (0, 1), (0, 2), ..., (1, 2), ..., and a positive one is a
+        vote for the pair's first class.
+    classes : int
+        The number of classes.
+    break_ties : bool
+        Whether the margins decide between equal votes. If not, scores are capped at that of the
+        first class with the most votes, which so wins.
     """
 
     model: Description
@@ -71,9 +94,18 @@ class OneAgainstOne(Description):
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """One voter. `classes` gives the vote's class for each of its own, if it saw only some.
+    """One voter in a `Vote`.
 
-    A `hard` member gives its whole weight to its prediction; another, its weight times its scores.
+    Attributes
+    ----------
+    model : Description
+        What it predicts with.
+    weight : float
+        How much it counts. It must not be negative.
+    hard : bool
+        Whether it gives its whole weight to its prediction, instead of weighting its scores.
+    classes : ndarray, shape (n_own_classes,), optional
+        The vote's class for each of its own, if it saw only some of them.
     """
 
     model: Description
@@ -92,13 +124,22 @@ class Member:
 
 @dataclass(frozen=True, eq=False)
 class Vote(Description):
-    """The weighted mean of the members' ballots. Weights are not negative."""
+    """The weighted mean of several models' ballots.
+
+    Attributes
+    ----------
+    members : tuple of Member
+        The voters.
+    classes : int
+        The number of classes.
+    """
 
     members: tuple[Member, ...]
     classes: int
 
     @property
     def total_weight(self) -> float:
+        """The sum of the members' weights."""
         return float(sum(member.weight for member in self.members))
 
     def scores(self, X: FloatArray) -> FloatArray:

@@ -42,9 +42,17 @@ _SUPPORTED = (
 
 
 def describe(model: Any) -> Description:
-    """Scores whose first highest is the fitted model's `predict`, in the order of `classes_`.
+    """Say in floating point what a fitted classifier computes.
 
-    An estimator of your own takes part by having a method `describe()` that returns a Description.
+    Parameters
+    ----------
+    model : estimator
+        A fitted classifier. One of your own needs a method `describe()` that returns a Description.
+
+    Returns
+    -------
+    Description
+        Its scores are in the order of `classes_`, and the first highest is the model's prediction.
     """
     require_fitted_classifier(model)
     if isinstance(model, Pipeline):
@@ -62,7 +70,18 @@ def describe(model: Any) -> Description:
 
 
 def describe_probabilities(model: Any) -> Description:
-    """Scores that are the fitted model's `predict_proba`, for a soft vote."""
+    """Say in floating point how a fitted classifier computes `predict_proba`, for a soft vote.
+
+    Parameters
+    ----------
+    model : estimator
+        A fitted classifier, as for `describe`.
+
+    Returns
+    -------
+    Description
+        Its scores are the probabilities, in the order of `classes_`.
+    """
     description, final = describe(model), model
     while isinstance(final, Pipeline) or hasattr(final, "best_estimator_"):
         final = final.steps[-1][1] if isinstance(final, Pipeline) else final.best_estimator_

@@ -23,7 +23,15 @@ class Description(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Linear(Description):
-    """`X @ weights.T + bias`, with a row for each class. A first row of zeros is free."""
+    """The scores `X @ weights.T + bias`.
+
+    Attributes
+    ----------
+    weights : ndarray, shape (n_classes, n_features)
+        A row for each class. A first row of zeros takes no space.
+    bias : ndarray, shape (n_classes,)
+        What is added to each score.
+    """
 
     weights: FloatArray
     bias: FloatArray
@@ -34,11 +42,20 @@ class Linear(Description):
 
 @dataclass(frozen=True, eq=False)
 class Tree(Description):
-    """Arrays with an entry for each node, the root first. `left` is negative at a leaf.
+    """A decision tree, as arrays with an entry for each node and the root first.
 
-    A row goes left if `row[feature] <= threshold`. `values` (nodes x classes) is read at leaves.
-    `missing_left` says at which nodes NaN goes left, if the tree has a rule for NaN, and
-    `fitted_with_missing` whether it learnt that rule from missing values.
+    Attributes
+    ----------
+    feature, threshold : ndarray, shape (n_nodes,)
+        A row goes left if `row[feature] <= threshold`.
+    left, right : ndarray, shape (n_nodes,)
+        The children of each node. `left` is negative at a leaf.
+    values : ndarray, shape (n_nodes, n_classes)
+        The scores, which are read at the leaves.
+    missing_left : ndarray of bool, shape (n_nodes,), optional
+        At which nodes NaN goes left, if the tree has a rule for NaN.
+    fitted_with_missing : bool
+        Whether it learnt that rule from missing values.
     """
 
     feature: IntArray
@@ -73,7 +90,15 @@ class TreeSum(Description):
 
 @dataclass(frozen=True, eq=False)
 class ModelTree(Description):
-    """A tree whose one value at a leaf is the index of the linear model that gives the scores."""
+    """A tree with a linear model at each leaf.
+
+    Attributes
+    ----------
+    tree : Tree
+        Its one value at a leaf is an index into `leaves`.
+    leaves : tuple of Linear
+        The models that give the scores.
+    """
 
     tree: Tree
     leaves: tuple[Linear, ...]
@@ -85,9 +110,22 @@ class ModelTree(Description):
 
 @dataclass(frozen=True, eq=False)
 class KernelMachine(Description):
-    """`K(X, vectors) @ weights.T + bias`. A first row of zeros is free.
+    """The scores `K(X, vectors) @ weights.T + bias`.
 
-    K is `exp(-gamma |x - v|^2)` for "rbf" and `(gamma x.v + coef0)^degree` for "poly".
+    Attributes
+    ----------
+    vectors : ndarray, shape (n_vectors, n_features)
+        The support vectors.
+    weights : ndarray, shape (n_classes, n_vectors)
+        A row for each class. A first row of zeros takes no space.
+    bias : ndarray, shape (n_classes,)
+        What is added to each score.
+    kernel : {"rbf", "poly"}
+        K is `exp(-gamma |x - v|^2)`, or `(gamma x.v + coef0)^degree`.
+    gamma, coef0 : float
+        The kernel's scale, and a polynomial's constant term.
+    degree : int
+        A polynomial's degree.
     """
 
     vectors: FloatArray
@@ -99,6 +137,7 @@ class KernelMachine(Description):
     degree: int = 3
 
     def similarities(self, X: FloatArray) -> FloatArray:
+        """The kernel's values, rows x vectors."""
         if self.kernel == "rbf":
             return np.exp(-self.gamma * cdist(X, self.vectors, "sqeuclidean"))
         return (self.gamma * X @ self.vectors.T + self.coef0) ** self.degree
@@ -109,9 +148,22 @@ class KernelMachine(Description):
 
 @dataclass(frozen=True, eq=False)
 class Neighbours(Description):
-    """Each class's share of the `k` nearest points; of equally near ones, the first.
+    """Each class's share of the nearest points. Of equally near points, the first counts.
 
-    With `by_distance` a point counts by the inverse of its distance.
+    Attributes
+    ----------
+    points : ndarray, shape (n_points, n_features)
+        The training rows.
+    labels : ndarray, shape (n_points,)
+        The index of each point's class.
+    classes : int
+        The number of classes.
+    k : int
+        The number of neighbours.
+    by_distance : bool
+        Whether a neighbour counts by the inverse of its distance.
+    metric : {"euclidean", "cityblock"}
+        How distance is measured.
     """
 
     points: FloatArray
@@ -134,12 +186,21 @@ class Neighbours(Description):
 
 @dataclass(frozen=True, eq=False)
 class Network(Description):
-    """Dense layers, with the activation between them and none after the last."""
+    """A dense feed-forward network.
+
+    Attributes
+    ----------
+    layers : tuple of Linear
+        The layers, in order.
+    activation : {"relu", "logistic", "tanh"}
+        What is applied between the layers. Nothing follows the last.
+    """
 
     layers: tuple[Linear, ...]
     activation: Literal["relu", "logistic", "tanh"]
 
     def activate(self, values: FloatArray) -> FloatArray:
+        """The activation of each value."""
         if self.activation == "relu":
             return np.maximum(values, 0)
         return np.tanh(values) if self.activation == "tanh" else expit(values)
@@ -153,7 +214,15 @@ class Network(Description):
 
 @dataclass(frozen=True, eq=False)
 class NaiveBayes(Description):
-    """Independent Gaussians (classes x features). Scores are log odds against the best class."""
+    """Independent Gaussians. The scores are log odds against the best class.
+
+    Attributes
+    ----------
+    means, variances : ndarray, shape (n_classes, n_features)
+        Each class's Gaussian for each feature.
+    priors : ndarray, shape (n_classes,)
+        Each class's probability.
+    """
 
     means: FloatArray
     variances: FloatArray
