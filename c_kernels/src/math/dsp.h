@@ -152,7 +152,13 @@ ALWAYS_INLINE pair16 top_halves(int32_t low, int32_t high) {
 #define smlsdx __smlsdx
 #define ssub16 __ssub16
 #define smlatt __smlatt
-#define positive_halves(pair) ((pair16)__usat16(pair, 15))
+
+/* GCC's own __usat16 draws a warning under -Wconversion. */
+ALWAYS_INLINE pair16 positive_halves(pair16 pair) {
+    pair16 clipped;
+    __asm__("usat16 %0, #15, %1" : "=r"(clipped) : "r"(pair));
+    return clipped;
+}
 
 #else
 
