@@ -152,17 +152,20 @@ static void recentre(float *features, bool usable) {
 }
 
 static void decide(const float *features, bool usable, float *row) {
-    static float evidence[CLASSES];
+    static float averages[CLASSES + 1];
+    static bool started;
     static int standing = NO_DECISION, wait;
-    float scores[CLASSES + 1], *const probabilities = row + 1, total = 0;
+    float scores[CLASSES + 1], evidence[CLASSES], *const probabilities = row + 1, total = 0;
     for (int i = 0; i <= CLASSES; i++) {
         const float score = dot(score_weights[i], features, FEATURES) + score_biases[i];
-        scores[i] = clip(score, lows[i], highs[i]) - lows[i];
+        averages[i] = started ? averages[i] + smoothing * (score - averages[i]) : score;
+        scores[i] = clip(score + leads[i] * (score - averages[i]), lows[i], highs[i]) - lows[i];
     }
+    started = usable;
     for (int i = 0; i < CLASSES; i++) {
         const float odds =
             clip(dot(odds_weights[i], scores, CLASSES + 1) + odds_biases[i], -32, 32);
-        evidence[i] = usable ? evidence[i] + smoothing * (odds - evidence[i]) : 0;
+        evidence[i] = usable ? odds : 0;
         total += probabilities[i] = exp2f(evidence[i]);
     }
     for (int i = 0; i < CLASSES; i++) {

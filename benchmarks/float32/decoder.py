@@ -103,12 +103,13 @@ def _scores(classifier: Any) -> dict[str, Any]:
 
 
 def _odds(switch: Any) -> dict[str, Any]:
-    shifts = np.array([each.fields["shift"] for each in switch.config().fields["ranges"]])
+    shifts = np.array([each.fields["shift"] for each in switch.config().fields["inputs"]])
     return {
         "lows": switch.lows,
         "highs": switch.highs,
-        "odds_weights": switch.weights / 2.0 ** (28 + shifts),
+        "odds_weights": switch.weights / 2.0 ** (20 + shifts),
         "odds_biases": switch.biases / 2**16,
+        "leads": switch.leads / 256,
         "smoothing": switch.smoothing / 256,
         **{name: getattr(switch, name) / CERTAIN for name in ("threshold", "release", "least")},
     }

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: Apache-2.0 OR 0BSD */
 #include "mubeta/packet_power.h"
 
+#include <string.h>
+
 #include "dsp.h"
 #include "fixed.h"
 #include "mubeta/logarithm.h"
@@ -28,19 +30,35 @@ ALWAYS_INLINE int32_t add_two(int32_t sum, const int16_t *a, const int16_t *b) {
 #endif
 }
 
-/* Writes `count` outputs of both filters, from every second place of `line`. */
-NEVER_INLINE void split(const mubeta_packet_power_config *tree, const int16_t *line, size_t count,
-                        int16_t *RESTRICT low, int16_t *RESTRICT high, uint16_t *flags) {
-    const int16_t *const low_pass = tree->low_pass, *const high_pass = tree->high_pass;
-    const size_t taps = tree->taps;
-    for (; count != 0; count--, line += 2) {
+ALWAYS_INLINE int16_t narrowed(int32_t sum, uint16_t *flags) {
+    const int32_t value = sum >> 15;
+    return UNLIKELY(value != (int16_t)value) ? saturate16(value, flags) : (int16_t)value;
+}
+
+ALWAYS_INLINE void split_by(const int16_t *low_pass, const int16_t *high_pass, size_t taps,
+                            const int16_t *line, size_t count, int16_t *low, int16_t *high,
+                            uint16_t *flags) {
+    for (const int16_t *const end = low + count; low != end; line += 2) {
         int32_t low_sum = INT32_C(1) << 14, high_sum = low_sum;
         for (size_t i = 0; i < taps; i += 2) {
             low_sum = add_two(low_sum, line + i, low_pass + i);
             high_sum = add_two(high_sum, line + i, high_pass + i);
         }
-        *low++ = saturate16(low_sum >> 15, flags);
-        *high++ = saturate16(high_sum >> 15, flags);
+        *low++ = narrowed(low_sum, flags);
+        *high++ = narrowed(high_sum, flags);
+    }
+}
+
+/* Writes `count` outputs of both filters, from every second place of `line`. */
+NEVER_INLINE void split(const mubeta_packet_power_config *tree, const int16_t *line, size_t count,
+                        int16_t *low, int16_t *high, uint16_t *flags) {
+    if (MUBETA_DSP && tree->taps == 4) { /* copies of so few taps can stay in registers */
+        int16_t low_pass[4], high_pass[4];
+        memcpy(low_pass, tree->low_pass, sizeof low_pass);
+        memcpy(high_pass, tree->high_pass, sizeof high_pass);
+        split_by(low_pass, high_pass, 4, line, count, low, high, flags);
+    } else {
+        split_by(tree->low_pass, tree->high_pass, tree->taps, line, count, low, high, flags);
     }
 }
 

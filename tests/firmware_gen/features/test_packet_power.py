@@ -37,8 +37,11 @@ def test_the_kernel_equals_its_reference(seed):
     assert len(assert_bit_exact([stage], Stream.of(hostile_rows(stage.source, 150, seed), [60])))
 
 
-@pytest.mark.parametrize(("seed", "flags"), [(1, []), (2, ["-DMUBETA_DSP=1"])])
+@pytest.mark.parametrize(
+    ("seed", "flags"), [(1, []), (2, ["-DMUBETA_DSP=1"]), (8, ["-DMUBETA_DSP=1"])]
+)
 def test_sanitizers_find_nothing(seed, flags):
+    """Seed 8 gives four taps, which have a loop of their own."""
     stage = random_packets(seed)
     assert_clean_under_sanitizers([stage], hostile_rows(stage.source, 500), flags=flags)
 
