@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.common import table
 from mubeta.recordings import read_recording
 
-_RATE, _REPEATS = 250, 3
+_RATE, _REPEATS = 250, 5
 # Channels, minutes, and how a value is written.
 _FILES = (8, 30, "%.3f"), (64, 10, "%.3f"), (64, 10, "%d"), (64, 100, "%d")
 
@@ -25,7 +25,7 @@ def measure() -> str:
             runs = [
                 (_seconds(theirs), _seconds(partial(read_recording, path))) for _ in range(_REPEATS)
             ]
-            numpy, ours = np.min(runs, axis=0)
+            numpy, ours = np.median(runs, axis=0)
             values = "whole" if form == "%d" else "3 decimals"
             size, times = (
                 path.stat().st_size // 10**6,
@@ -34,8 +34,8 @@ def measure() -> str:
             rows.append((channels, minutes, values, size, *times))
     header = "Channels", "Minutes", "Values", "MB", "`loadtxt`, s", "`read_recording`, s", "Ratio"
     caption = (
-        f"Random values at {_RATE} Hz, with a column of times and one of markers. The least CPU "
-        f"time of {_REPEATS} runs. The target is a ratio of 1.5."
+        f"Random values at {_RATE} Hz, with a column of times and one of markers. The median CPU "
+        f"time of {_REPEATS} runs of each in turn. The target is a ratio of 1.5."
     )
     return f"{table(header, rows)}\n\n{caption}"
 

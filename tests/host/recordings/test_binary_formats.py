@@ -39,7 +39,7 @@ def test_edf_annotations(tmp_path, eeg, encoding):
 
 
 @pytest.mark.parametrize(
-    ("unit", "size"), [("µV", 1), ("uv", 1), ("", 1), ("mV", 1e3), ("nV", 1e-3)]
+    ("unit", "size"), [("µV", 1), ("uv", 1), ("", 1), ("uV\0\0", 1), ("mV", 1e3), ("nV", 1e-3)]
 )
 def test_edf_units(tmp_path, eeg, caplog, unit, size):
     path = write_edf(tmp_path / "a.edf", eeg, 100, NAMES, unit=unit)

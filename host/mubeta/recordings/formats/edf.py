@@ -25,6 +25,8 @@ class EdfHeader:
     sizes: list[int]
     record_seconds: float
     discontinuous: bool
+    stored: str
+    """The signals' part of the header, letter for letter."""
 
     @classmethod
     def read(cls, path: Path, request: Request) -> Self:
@@ -36,7 +38,8 @@ class EdfHeader:
                 raise request.refusal(f"it does not begin as {kind} files do. Check its format.")
             count = int(fixed[252:])
             check_channels(count, request.name)
-            rest = file.read(_BLOCK * count).decode("latin-1").replace("\0", " ")
+            as_stored = file.read(_BLOCK * count).decode("latin-1")
+        rest = as_stored.replace("\0", " ")
 
         def field(offset: int, width: int) -> list[str]:
             return [rest[offset * count + n * width :][:width].strip() for n in range(count)]
@@ -68,7 +71,7 @@ class EdfHeader:
         if all(label in _ANNOTATIONS for label in labels):
             raise request.refusal("it holds only annotations. Give the file with the EEG.")
         timed = fixed[195:197] == "+D" and any(label in _ANNOTATIONS for label in labels)
-        return cls(labels, field(96, 8), sizes, seconds, timed)
+        return cls(labels, field(96, 8), sizes, seconds, timed, as_stored)
 
     @property
     def signal_units(self) -> list[str]:
@@ -77,12 +80,14 @@ class EdfHeader:
 
     def specimen(self) -> io.BytesIO:
         """A file with these labels and units, whose one sample in each channel is 1 in its unit."""
-        labels = [label for label in self.labels if label not in _ANNOTATIONS]
-        count = len(labels)
+        rows = [row for row, label in enumerate(self.labels) if label not in _ANNOTATIONS]
+        labels = [self.stored[16 * row :][:16] for row in rows]
+        units = [self.stored[96 * len(self.labels) + 8 * row :][:8] for row in rows]
+        count = len(rows)
         fields: list[tuple[int, Sequence[object]]] = [
             *((8, [0]), (160, [""]), (8, ["01.01.20", "00.00.00", _BLOCK * (count + 1)])),
             *((44, [""]), (8, [1, 1]), (4, [count]), (16, labels), (80, [""] * count)),
-            *((8, self.signal_units), (8, ([0] * count + [2] * count) * 2), (80, [""] * count)),
+            *((8, units), (8, ([0] * count + [2] * count) * 2), (80, [""] * count)),
             *((8, [1] * count), (32, [""] * count)),
         ]
         header = "".join(str(value).ljust(width) for width, values in fields for value in values)
