@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "mubeta/crc.h"
 #include "mubeta_model.h"
 
 /* A script is int32 values: a command, its argument, and for PUSH that many frames of counts. */
@@ -62,6 +63,18 @@ static void start(bool observed) {
     }
 }
 
+/* With a fresh CRC, an altered hash makes it another model's. */
+static void restore_altered(size_t place, bool fresh_crc) {
+    uint8_t copy[MUBETA_MODEL_SAVED_BYTES];
+    memcpy(copy, saved, sizeof copy);
+    copy[place] ^= 4;
+    if (fresh_crc) {
+        const uint32_t crc = mubeta_crc32(0, copy, sizeof copy - sizeof crc);
+        memcpy(copy + sizeof copy - sizeof crc, &crc, sizeof crc);
+    }
+    note_value(mubeta_restore_adaptation(&memory.state.decoder, copy, sizeof copy));
+}
+
 static void obey(int32_t command, int32_t argument, const int32_t *counts) {
     mubeta_decoder *decoder = &memory.state.decoder;
     const size_t bytes = MUBETA_MODEL_SAVED_BYTES;
@@ -88,9 +101,8 @@ static void obey(int32_t command, int32_t argument, const int32_t *counts) {
         note_value(mubeta_restore_adaptation(decoder, saved, bytes));
         break;
     case RESTORE_DAMAGED:
-        saved[(size_t)argument % bytes] ^= 4;
-        note_value(mubeta_restore_adaptation(decoder, saved, bytes));
-        saved[(size_t)argument % bytes] ^= 4;
+        restore_altered((size_t)argument % bytes, false);
+        restore_altered((size_t)argument % MUBETA_HASH_BYTES, true);
         break;
     default:
         start(argument != 0);

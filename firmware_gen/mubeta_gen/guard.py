@@ -39,7 +39,8 @@ def check_output(path: Path, kind: Kind = Kind.OTHER) -> None:
             raise _refusal(path, "it is a folder", "Give a file name.")
         if is_stream(path):
             return
-        check_folder(Path(os.path.realpath(path)).parent, path)
+        if not os.access(path, os.W_OK):
+            check_folder(Path(os.path.realpath(path)).parent, path)
         found = kind_of(path) if path.exists() else None
     if found == kind == Kind.ADAPTATION:
         return  # a run may carry on from the adaptation that it saves

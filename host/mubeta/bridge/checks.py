@@ -6,7 +6,6 @@ which is compared after every block. Where one differs, the values themselves ar
 
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import Self
@@ -179,8 +178,7 @@ def check_adaptation(device: Device, run: Run) -> Outcome:
     device.adapt(Adapt.RESET)
     steps["reset"] = fresh, device.save_adaptation()
     for name, offered, kept in _offers(fresh, adapted):
-        with suppress(RefusedError):
-            device.restore_adaptation(offered)
+        steps[f"{name}_accepted"] = bytes([offered == kept]), bytes([_accepts(device, offered)])
         steps[name] = kept, device.save_adaptation()
     sample, index = len(run.stream) - 1, len(run.expected) + 1
     differences = [
@@ -190,6 +188,14 @@ def check_adaptation(device: Device, run: Run) -> Outcome:
         if expected != actual
     ]
     return Outcome(len(steps), len(differences), next(iter(differences), None))
+
+
+def _accepts(device: Device, saved: bytes) -> bool:
+    try:
+        device.restore_adaptation(saved)
+    except RefusedError:
+        return False
+    return True
 
 
 def _offers(fresh: bytes, adapted: bytes) -> Iterator[tuple[str, bytes, bytes]]:

@@ -6,17 +6,19 @@ from mubeta_gen.program import Flag, FloatArray, IntArray, Program, Stream
 from mubeta_gen.program.counts import Counts, output_frames
 
 _RHYTHMS_HZ = 11, 23
+_SWINGS_HZ = 2, 40
+_LOUDEST = 3.0  # times quiet noise, and still no artefact
 _LEAST_QUIET = 8  # counts, below which noise would often stand still
 _INT32 = np.iinfo(np.int32)
 
 
 def rough_stretch(program: Program) -> Stream:
-    """About four windows and a hundred hops, in parts with a gap before each."""
+    """About five windows and 130 hops, in parts with a gap before each."""
     maker = _Maker(program)
     parts = [
         maker.cut_short(),
-        maker.faulty_electrodes(),
-        maker.growing(),
+        np.concatenate([maker.drifting(), maker.faulty_electrodes()]),
+        np.concatenate([maker.growing(), maker.swinging()]),
         maker.silent(),
     ]
     starts = np.cumsum([len(part) for part in parts])
@@ -39,7 +41,7 @@ class _Maker:
         self._lopsided = np.geomspace(0.25, 1, self._channels)
 
     def _is_near_artefact(self, program: Program) -> bool:
-        loud = Stream.of(self._noise(self._counts.window, 4))
+        loud = Stream.of(self._noise(self._counts.window, 4 / 3 * _LOUDEST))
         return bool(program.trace(loud)[-1].flags[0] & Flag.ARTEFACT)
 
     def cut_short(self) -> IntArray:
@@ -49,12 +51,19 @@ class _Maker:
         rows[-1] = _INT32.min
         return rows
 
+    def drifting(self) -> IntArray:
+        """Noise that is near the limit for artefacts and then fades, for adaptation to follow."""
+        hop, weakest = self._counts.hop, max(1 / 64, _LEAST_QUIET / self._quiet)
+        strong = np.full(self._counts.window + 20 * hop, _LOUDEST)
+        gain = np.r_[strong, np.geomspace(_LOUDEST, weakest, 12 * hop)]
+        return self._noise(len(gain), gain[:, None])
+
     def faulty_electrodes(self) -> IntArray:
         """Each fault only just short of its limit, then at it, and then until its flag has gone."""
         counts = self._counts
         hop, (low, high), still = counts.hop, counts.rails, counts.still
         flat = counts.hops_to_flat * hop
-        calm = self._noise(counts.window + 10 * hop + 2 * flat, self._lopsided)
+        calm = self._noise(counts.window + 2 * hop + 2 * flat, self._lopsided)
         calm[-2 * flat - hop :][:still, 0] = counts.zero + 1
         calm[-flat:][: still + 1, -1] = counts.zero - 1
         railed = self._noise(counts.window + 8 * hop)
@@ -68,10 +77,7 @@ class _Maker:
         counts = self._counts
         length, growth = counts.window + 2 * counts.hop, 24 * counts.hop
         largest = 2.0 ** (counts.bits + 1) / self._quiet
-        gain = np.r_[
-            np.ones(length),
-            np.geomspace(1, largest, growth),
-        ]
+        gain = np.r_[np.ones(length), np.geomspace(1, largest, growth)]
         time = np.arange(len(gain))[:, None] / self._rate
         phases = self._random.uniform(0, 2 * np.pi, (len(_RHYTHMS_HZ), self._channels))
         waves = (
@@ -79,12 +85,15 @@ class _Maker:
         )
         rhythms = self._quiet * gain[:, None] * sum(waves) / 4
         offsets = 2 ** (counts.bits - 3) * (-1) ** np.arange(self._channels)
-        rows = self._noise(len(gain)) + offsets + (rhythms * self._lopsided[::-1]).astype(np.int64)
-        # At last the channels swing from end to end of the range, now together and now opposed.
-        swings = np.sign(np.sin(2 * np.pi * _RHYTHMS_HZ[0] * time[: 6 * counts.hop]))
-        signs = np.repeat(self._random.choice([-1, 1], (6, self._channels)), counts.hop, axis=0)
-        extremes = counts.zero + (swings * signs * 2**counts.bits).astype(np.int64)
-        return np.concatenate([rows, extremes])
+        rhythms *= self._lopsided[::-1]
+        return self._noise(len(gain)) + offsets + rhythms.astype(np.int64)
+
+    def swinging(self) -> IntArray:
+        """Ever faster swings from end to end of the range, now together and now opposed."""
+        counts, hops = self._counts, 8
+        cycles = np.cumsum(np.geomspace(*_SWINGS_HZ, hops * counts.hop)) / self._rate
+        signs = np.repeat(self._random.choice([-1, 1], (hops, self._channels)), counts.hop, axis=0)
+        return counts.zero + np.where(cycles[:, None] % 1 < 0.5, signs, -signs) * 2**counts.bits
 
     def silent(self) -> IntArray:
         """A whole window with no signal, and then noise that grows from a single count."""

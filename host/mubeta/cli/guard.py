@@ -6,12 +6,13 @@ is missing from the list cannot be written at all.
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from mubeta.cli.decision_csv import STANDARD_OUTPUT
 from mubeta.outputs import guarding
 from mubeta_gen.file_kinds import Kind
-from mubeta_gen.guard import check_folder
+from mubeta_gen.guard import check_apart, check_folder
 
 OUTPUT_FILES = {
     "train": {"output": Kind.MODEL},
@@ -32,6 +33,8 @@ def guarded(name: str, command: Callable[..., None]) -> Callable[..., None]:
             check_folder(paths.pop(OUTPUT_FOLDERS[name]))
         if name == "info" and values["plot"]:  # its picture is named among the recordings
             paths["files"] = [p for p in values["files"] or () if p.suffix.lower() not in PICTURES]
+        if name == "stream" and paths.get("csv"):
+            check_apart({"--csv": paths["csv"], "standard output": Path("/dev/stdout")})
         with guarding(paths, OUTPUT_FILES.get(name, {})):
             command(**values)
 

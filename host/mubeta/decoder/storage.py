@@ -58,13 +58,6 @@ def read_archive(path: PathLike) -> tuple[dict[str, Any], dict[str, np.ndarray]]
         raise _damaged(path, "is not a mubeta model, or was altered") from error
 
 
-def is_model(path: PathLike) -> bool:
-    """Whether a file looks like a model of any version, or is empty and so no loss."""
-    with Path(path).open("rb") as file:
-        start = file.read(64)
-    return not start or _HEADER.encode() in start
-
-
 def _members(path: Path) -> dict[str, bytes]:
     try:
         content = path.open("rb")

@@ -8,12 +8,12 @@ from mubeta.decoder import Model, Recipe, fit, load_recipe
 from mubeta.decoder.budget import Budget, Candidate, best_first, rivals
 from mubeta.decoder.notices import warn_of_shared_eeg
 from mubeta.decoder.recipe import with_boundaries
-from mubeta.decoder.storage import is_model
 from mubeta.outputs import writes
 from mubeta.recordings import find_trials, read_recordings
 from mubeta.recordings.batch import Files
 from mubeta.workflow.reading import with_rest
 from mubeta_gen.errors import InputError
+from mubeta_gen.file_kinds import kind_of
 from mubeta_gen.files import Kind, PathLike
 from mubeta_gen.program import Converter
 
@@ -154,5 +154,5 @@ def choose_recipe(
 
 
 def _require_replaceable(output: Path) -> None:
-    if output.is_file() and output.suffix.lower() != ".mubeta" and not is_model(output):
+    if output.is_file() and output.stat().st_size and kind_of(output) != Kind.MODEL:
         raise InputError(f"{output} exists and is not a model. Give the model a name of its own.")

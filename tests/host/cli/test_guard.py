@@ -3,6 +3,8 @@
 import ast
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import mne
@@ -106,6 +108,13 @@ def test_two_outputs_may_not_share_a_file(refused, cli):
     refused(*REPLAY, "--csv", "out", "--save", "link", saying="--csv and --save")
     refused("compare", "eeg.vhdr", "--plot", "a.png", "--results", "./a.png", saying="same file")
     assert cli(*REPLAY, "--csv", os.devnull, "--save", os.devnull).code == 0
+
+
+def test_the_table_of_decisions_may_not_be_where_standard_output_goes():
+    with Path("out.csv").open("w") as out:
+        command = [sys.executable, "-m", "mubeta", *REPLAY, "--csv", "out.csv"]
+        done = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, "same file" in done.stderr) == (2, True)
 
 
 def test_an_output_replaces_its_own_kind_whatever_its_name(cli, refused):
