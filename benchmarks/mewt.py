@@ -5,11 +5,11 @@ from mubeta.bridge import profile_program
 from mubeta.decoder import fit, load_recipe
 from mubeta.recordings import find_trials
 
-#: Channels, selection, boundaries, and the window's samples at 100 Hz.
+#: Channels, selection, boundaries, and the window in hundredths of a second.
 _CASES = (
     ("C3,Cz,C4", "all", "fixed", 350),
     ("C3,Cz,C4", "all", "fixed", 351),
-    ("C3,Cz,C4", "all", "fixed", 349),
+    ("C3,Cz,C4", "all", "fixed", 353),
     ("C3,Cz,C4", "all", "fixed", 175),
     ("C3,Cz,C4", "all", "window", 350),
     ("fisher:3", "cfs", "fixed", 350),
@@ -30,7 +30,8 @@ def measure() -> str:
         cost = profile_program(model.program, samples, "stm32f405", windows=4)
         counts = model.summary()["features"], cost.stages["mewt"], cost.instructions_per_decision
         sizes = cost.ram_bytes, cost.flash_bytes
-        rows.append([channels, select, boundaries, length, *counts, *sizes])
+        (stage,) = (stage for stage in model.program.stages if stage.name == "mewt")
+        rows.append([channels, select, boundaries, stage.source.length, *counts, *sizes])
     options = ["`--channels`", "`--select`", "`--boundaries`", "Samples", "Features"]
     instructions = ["Instructions in `mewt`", "Instructions a decision"]
     return table([*options, *instructions, "RAM", "Flash"], rows)

@@ -11,7 +11,7 @@ extern "C" {
 #endif
 
 /* The autocorrelation of a band with more lags than this is cheaper by transforms than by sums. */
-#define MUBETA_MEWT_MOST_DIRECT_LAGS 96
+#define MUBETA_MEWT_MOST_DIRECT_LAGS 176
 
 typedef struct {
     const mubeta_mewt_band *bands;

@@ -36,7 +36,7 @@ ALWAYS_INLINE int32_t weigh(int32_t value, int32_t gain, uint8_t shift) {
 
 /* Turns the band's pairs into the real and imaginary parts of z's spectrum, and returns its energy.
  */
-NEVER_INLINE int64_t weigh_bins(const mubeta_mewt_band *band, uint8_t shift, int32_t *pairs) {
+ALWAYS_INLINE int64_t weigh_each(const mubeta_mewt_band *band, uint8_t shift, int32_t *pairs) {
     int64_t energy = 0;
     for (const int32_t *gains = band->gains, *end = gains + band->bins; gains != end; gains++) {
         const int32_t real = weigh(pairs[0], *gains, shift),
@@ -46,6 +46,12 @@ NEVER_INLINE int64_t weigh_bins(const mubeta_mewt_band *band, uint8_t shift, int
         energy += (int64_t)real * real + (int64_t)imaginary * imaginary;
     }
     return energy;
+}
+
+NEVER_INLINE int64_t weigh_bins(const mubeta_mewt_band *band, uint8_t shift, int32_t *pairs) {
+    /* The first copy of the loop is spared its test of the shift. */
+    return shift > 32 ? weigh_each(band, shift, pairs)
+                      : weigh_each(band, shift < 32 ? shift : 32, pairs);
 }
 
 /* Adds up higher[k] times the conjugate of lower[k], until `higher` reaches `end`. The

@@ -19,7 +19,7 @@ mubeta_hartley_grid mubeta_hartley_begin(size_t count, int32_t *scratch) {
 
 /* Scales the values, and puts them in bit-reversed order. An even place in the lower half stands
  * for three more: the one after it, the one half-way on, and the one after that. */
-NEVER_INLINE void shuffle(int32_t *values, uint8_t bits, int shift) {
+ALWAYS_INLINE void shuffle(int32_t *values, uint8_t bits, int shift) {
     const size_t half = (size_t)1 << (bits - 1);
     for (size_t i = 0; i != half; i += 2) {
         int32_t *const own = values + i, *const other = values + reverse_bits(i, bits);
@@ -73,7 +73,7 @@ NEVER_INLINE void join_halves(int32_t *values, size_t size, size_t half, const i
         while (++low != --high) {
             const int32_t s = *(sine += stride), c = *(cosine -= stride);
             const int32_t a = add_high_product(high_product(c, low[half]), s, high[half]);
-            const int32_t b = add_high_product(high_product(s, low[half]), -c, high[half]);
+            const int32_t b = subtract_high_product(high_product(s, low[half]), c, high[half]);
             add_and_subtract(low, low + half, *low, 2 * a);
             add_and_subtract(high, high + half, *high, 2 * b);
         }
@@ -84,7 +84,11 @@ NEVER_INLINE void join_halves(int32_t *values, size_t size, size_t half, const i
 void mubeta_hartley_radix2(const mubeta_hartley_plan *plan, int32_t *values, uint8_t bits,
                            int shift) {
     const size_t size = (size_t)1 << bits;
-    shuffle(values, bits, shift);
+    if (shift < 0) { /* each copy of the loop knows the direction of its shifts */
+        shuffle(values, bits, shift);
+    } else {
+        shuffle(values, bits, shift & 31);
+    }
     transform_eights(values, values + size, plan->sines[(size_t)1 << (plan->grid_bits - 3)]);
     for (uint8_t done = 3; done < bits; done++) {
         const size_t stride = (size_t)1 << (plan->grid_bits - 1 - done);

@@ -18,7 +18,7 @@ ALWAYS_INLINE uint32_t whole_root(uint32_t power, uint32_t guess) {
 
 /* Adds 15 bits to a whole root, along a straight line to the next. */
 ALWAYS_INLINE int32_t root_q15(uint32_t power, uint32_t whole) {
-    return (int32_t)((whole << 15) + ((power - whole * whole) << 15) / (2 * whole + 1));
+    return (int32_t)((whole << 15) + ((power - whole * whole) << 15) / (whole << 1 | 1));
 }
 
 #endif

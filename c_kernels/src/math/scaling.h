@@ -23,6 +23,17 @@ ALWAYS_INLINE int32_t add_high_product(int32_t sum, int32_t a, int32_t b) {
 #endif
 }
 
+/* The same for -a, which must fit. */
+ALWAYS_INLINE int32_t subtract_high_product(int32_t sum, int32_t a, int32_t b) {
+#if MUBETA_THUMB2
+    int32_t result;
+    __asm__("smmlsr %0, %1, %2, %3" : "=r"(result) : "r"(a), "r"(b), "r"(sum));
+    return result;
+#else
+    return add_high_product(sum, -a, b);
+#endif
+}
+
 ALWAYS_INLINE int32_t high_product(int32_t a, int32_t b) {
 #if MUBETA_THUMB2
     int32_t result;
@@ -35,8 +46,7 @@ ALWAYS_INLINE int32_t high_product(int32_t a, int32_t b) {
 
 /* value 2^shift, for a shift of either sign. The result must fit. */
 ALWAYS_INLINE int32_t scale32(int32_t value, int shift) {
-    const uint8_t up = (uint8_t)(shift < 0 ? 0 : shift), down = (uint8_t)(up - shift);
-    return round_shift32((int32_t)((uint32_t)value << up), down);
+    return shift < 0 ? round_shift32(value, (uint8_t)-shift) : (int32_t)((uint32_t)value << shift);
 }
 
 static inline int64_t scale64(int64_t value, int shift) {

@@ -109,12 +109,12 @@ def test_what_the_kernel_cannot_run_is_refused(change):
     ("kind", "channels", "length", "unit"),
     [
         (Mewt, 16, 61, 1e-8),
-        (FastMewt, 4, 256, 1e8),
+        (FastMewt, 4, 512, 1e8),
         (FastMewt, 1, 2, 1),
-        (WindowMewt, 16, 261, 1e-8),
+        (WindowMewt, 5, 461, 1e-8),
     ],
 )
 def test_sanitizers_find_nothing(kind, channels, length, unit):
     stage = make_stage(channels, length, unit, kind=kind)
-    flags = ["-DMUBETA_SHORT_MULTIPLY"] * (length == 256)
+    flags = ["-DMUBETA_SHORT_MULTIPLY"] * (length == 512)
     assert_clean_under_sanitizers([stage], extreme_windows(stage.source), flags=flags)

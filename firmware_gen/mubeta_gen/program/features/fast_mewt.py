@@ -13,7 +13,7 @@ from mubeta_gen.program.math.fixed import bit_length, log2, round_shift, saturat
 from mubeta_gen.program.math.hartley import TAPS, Hartley, grid_bits, scale
 from mubeta_gen.program.stream import IntArray
 
-MOST_DIRECT_LAGS = 96
+MOST_DIRECT_LAGS = 176
 
 _hartley_of = lru_cache(maxsize=4)(Hartley)
 
