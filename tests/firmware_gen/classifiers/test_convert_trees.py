@@ -144,8 +144,8 @@ def test_the_kernel_for_missing_values_equals_its_reference():
 
 def test_a_feature_may_have_more_thresholds_than_a_positive_int16_counts():
     rng = np.random.default_rng(0)
-    X, new = rng.normal(size=(2, 10_000, 2))
-    forest = ExtraTreesClassifier(9, random_state=0).fit(X, rng.integers(0, 2, len(X)))
+    X, new = rng.normal(size=(2, 10_000, 4))
+    forest = RandomForestClassifier(random_state=0).fit(X, rng.normal(X[:, 0], 3) > 0)
     converted = convert(forest)
     assert np.ptp(converted.quantize(new).astype(int)) > 32_767
     np.testing.assert_array_equal(converted.predict(new), forest.predict(new))
