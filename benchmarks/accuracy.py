@@ -85,6 +85,12 @@ def _fgmdm(train: Trials, test: Trials, recentred: bool) -> np.ndarray:
     return FgMDM().fit(known, train.label).predict(new)
 
 
+def _wavelets(classifier: str, train: Trials, test: Trials, recentred: bool) -> np.ndarray:
+    recipe = load_recipe("csp-wpd", classifier=classifier)
+    trained = fit(train, recipe if recentred else replace(recipe, recentre=None))
+    return trained.scores(test).argmax(axis=1)
+
+
 def _ours(twin: bool, train: Trials, test: Trials, recentred: bool) -> np.ndarray:
     recipe = load_recipe()
     trained = fit(train, recipe if recentred else replace(recipe, recentre=None))
@@ -94,6 +100,10 @@ def _ours(twin: bool, train: Trials, test: Trials, recentred: bool) -> np.ndarra
 _METHODS: dict[str, _Method] = {
     "mubeta `default`, integers": partial(_ours, False),
     "Its float twin": partial(_ours, True),
+    **{
+        f"mubeta `csp-wpd`, `{name}`": partial(_wavelets, name)
+        for name in ("lda", "svm-linear", "forest")
+    },
     "pyRiemann: CSP + LDA": partial(_linear, CSP, LinearDiscriminantAnalysis, (0,)),
     "pyRiemann: FgMDM": _fgmdm,
     "pyRiemann: delay-embedded tangent space": partial(

@@ -29,6 +29,8 @@ _TARGETS = np.array([(-1.9, 1), (1.9, 1), (-2, 0), (0, 0), (2, 0), (-2.1, -1), (
 _IMPORTANCE = np.array([1, 1, 4, 2, 4, 1, 1, 1])
 #: Further from every target than this, an electrode sees little of the motor rhythms.
 _FARTHEST = 2.3
+#: From this row forward, it sees mostly the eyes.
+_FOREHEAD = 3
 MOST_CHANNELS = len(_TARGETS)
 
 
@@ -47,9 +49,12 @@ def scalp_position(name: str) -> tuple[float, float] | None:
 
 def over_motor_cortex(names: Sequence[str]) -> list[str]:
     """Up to eight of the names: for each target in turn, the electrode that stands in for it."""
-    sites = {name: place for name in names if (place := scalp_position(name))}
+    places = {name: scalp_position(name) for name in names}
+    sites = {name: place for name, place in places.items() if place and place[1] < _FOREHEAD}
     offsets = np.reshape(list(sites.values()), (-1, 2)) - _TARGETS[:, None]
     distances = np.linalg.norm(offsets, axis=2)
     near = np.flatnonzero(distances.min(axis=0) <= _FARTHEST)
-    _, chosen = linear_sum_assignment(distances[:, near] * _IMPORTANCE[:, None])
+    # A target with no electrode near takes whichever spare one is nearest to any target.
+    costs = np.where(distances <= _FARTHEST, distances, _FARTHEST + distances.min(axis=0))
+    _, chosen = linear_sum_assignment(costs[:, near] * _IMPORTANCE[:, None])
     return [list(sites)[index] for index in near[chosen]]

@@ -120,7 +120,7 @@ class RestModel:
 
     Each class's log odds against rest are `weights @ scores.clip(*ranges) + biases`. `at_rest` is a
     sample of the highest posterior that a class reaches at rest, and `in_imagery` one of the right
-    class's posterior.
+    class's posterior. `detected` is the median posterior of all classes together in imagery.
     """
 
     ranges: FloatArray
@@ -128,6 +128,7 @@ class RestModel:
     biases: FloatArray
     at_rest: FloatArray
     in_imagery: FloatArray
+    detected: float
 
     @classmethod
     def fit(cls, scores: FloatArray, states: IntArray, trials: int) -> Self:
@@ -154,13 +155,19 @@ class RestModel:
         offsets = -np.sum(directions * means, axis=1) / 2
         weights, biases = (directions[:-1] - directions[-1]) @ basis, offsets[:-1] - offsets[-1]
 
-        def posterior_in(state: int) -> FloatArray:
+        def posteriors_in(state: int) -> FloatArray:
             odds = _gaussian_sample(scores[states == state]).clip(*ranges) @ weights.T + biases
-            posteriors = softmax(np.pad(odds, ((0, 0), (0, 1))), axis=1)[:, :-1]
-            return posteriors.max(axis=1) if state == REST else posteriors[:, state]
+            return softmax(np.pad(odds, ((0, 0), (0, 1))), axis=1)[:, :-1]
 
-        in_imagery = np.concatenate([posterior_in(label) for label in range(classes)])
-        return cls(ranges, weights, biases, posterior_in(REST), in_imagery)
+        imagined = [posteriors_in(label) for label in range(classes)]
+        return cls(
+            ranges,
+            weights,
+            biases,
+            at_rest=posteriors_in(REST).max(axis=1),
+            in_imagery=np.concatenate([own[:, label] for label, own in enumerate(imagined)]),
+            detected=float(np.median(np.concatenate(imagined).sum(axis=1))),
+        )
 
 
 def _gaussian_sample(rows: FloatArray) -> FloatArray:
@@ -192,4 +199,4 @@ def _regularised(means: FloatArray, contrasts: FloatArray, errors: FloatArray) -
     kept = max(1 - 2 * excess.size / (evidence + 1e-30), 0)
     t_statistic = apart / np.sqrt(errors[:-1].mean() / len(means))
     real = expit(5 * (t_statistic - _DOUBTFUL_T_STATISTIC))
-    return centre + real * (max(apart, 0) + _OPTIMISM) * corners + kept * excess
+    return centre + real * ((max(apart, 0) + _OPTIMISM) * corners + kept * excess)

@@ -33,19 +33,22 @@ _log = logging.getLogger(__name__)
 _HIGHEST_THRESHOLD = 0.999
 _FEWEST_IDLE_SECONDS = 10
 
-#: Where rest is learnt, a command needs at least this posterior, which a coin cannot reach,
+#: Where rest is learnt, a command needs at least this posterior, which a coin cannot reach.
 _LEAST_POSTERIOR = 0.56
-#: and one that windows at rest reach for no more than this share of the time.
-_SHARE_AT_REST = 0.05
-#: A good decoder can afford more: the posterior that this share of imagery reaches, up to a limit.
-_SHARE_OF_IMAGERY, _AMPLE_POSTERIOR = 0.6, 0.9
+#: However plain the imagery is, its class must have this share of the usual posterior of imagery.
+_CLEAR_CLASS = 0.7
+#: A command also needs a posterior that windows at rest reach only this share of the time.
+_SHARE_AT_REST = 0.045
+#: A good decoder can afford more: the posterior that this share of imagery reaches. Beyond what
+#: rest reaches this seldom, it would only make commands late.
+_SHARE_OF_IMAGERY, _AMPLE_SHARE_AT_REST = 0.6, 0.01
 #: A command ends when imagery is less likely than this, or its class has this share of its due.
 _RELEASE, _BEATEN = 0.5, 0.1
 #: The rhythms rebound after imagery, which can look like another class.
 _REBOUND_SECONDS = 1.5
 #: A window's mean lags its newest EEG, so the detector's score is extrapolated from its average
 #: over about a second. The class scores are noisier, and are drawn towards theirs.
-_DETECTOR_LEAD, _CLASS_LEAD, _LEAD_SECONDS = 1.25, -0.5, 1.25
+_DETECTOR_LEAD, _CLASS_LEAD, _LEAD_SECONDS = 1.25, -0.25, 1.25
 
 #: Where it is not, a decision needs this share of the way from chance to certainty. The threshold
 #: aims at so many false activations a minute, but keeps this share of the right decisions.
@@ -116,9 +119,10 @@ def _switch(
         hold=min(round(settings.hold_seconds / hop), 255),
         pause=min(round(_REBOUND_SECONDS / hop) + 1, 255),
     )
-    rare = np.quantile(model.at_rest, 1 - _SHARE_AT_REST)
-    affordable = min(np.quantile(model.in_imagery, 1 - _SHARE_OF_IMAGERY), _AMPLE_POSTERIOR)
-    return switch, float(min(max(rare, affordable, _LEAST_POSTERIOR), _HIGHEST_THRESHOLD))
+    rare, ample = np.quantile(model.at_rest, [1 - _SHARE_AT_REST, 1 - _AMPLE_SHARE_AT_REST])
+    affordable = min(np.quantile(model.in_imagery, 1 - _SHARE_OF_IMAGERY), ample)
+    least = max(_LEAST_POSTERIOR, _CLEAR_CLASS * model.detected)
+    return switch, float(min(max(rare, affordable, least), _HIGHEST_THRESHOLD))
 
 
 def _led(held_out: HeldOut, smoothing: float, leads: FloatArray) -> FloatArray:
