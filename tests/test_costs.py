@@ -4,6 +4,7 @@ import pytest
 
 from benchmarks.decoders import BOARDS, cost, estimate, trained
 from benchmarks.float32.decoder import instructions_per_second
+from benchmarks.goals import GOALS
 from benchmarks.regression import RECORDED, WORKLOADS, figures, regressions
 from tests.support.needs import need_tools
 
@@ -13,6 +14,12 @@ def emulators():
     need_tools(
         "arm-none-eabi-gcc", "qemu-system-arm", "riscv64-unknown-elf-gcc", "qemu-system-riscv32"
     )
+
+
+@pytest.mark.parametrize("goal", GOALS)
+def test_each_goal_is_met(goal, emulators):
+    most, figure = GOALS[goal]
+    assert figure() <= most
 
 
 @pytest.mark.parametrize("target", BOARDS)

@@ -7,6 +7,9 @@
 #include "fixed.h"
 #include "mubeta/logarithm.h"
 
+/* Those of db3, which csp-wpd uses. Copies of so few can stay in registers. */
+#define USUAL_TAPS 6
+
 /* After the energies come the window's totals, each of its hops' values, and the nodes' pasts. */
 typedef struct {
     uint16_t blocks; /* of this hop, or of the skipped start */
@@ -30,9 +33,8 @@ ALWAYS_INLINE int32_t add_two(int32_t sum, const int16_t *a, const int16_t *b) {
 #endif
 }
 
-ALWAYS_INLINE int16_t narrowed(int32_t sum, uint16_t *flags) {
-    const int32_t value = sum >> 15;
-    return UNLIKELY(value != (int16_t)value) ? saturate16(value, flags) : (int16_t)value;
+ALWAYS_INLINE int32_t add_six(int32_t sum, const int16_t *a, const int16_t *b) {
+    return add_two(add_two(add_two(sum, a, b), a + 2, b + 2), a + 4, b + 4);
 }
 
 ALWAYS_INLINE void split_by(const int16_t *low_pass, const int16_t *high_pass, size_t taps,
@@ -40,23 +42,28 @@ ALWAYS_INLINE void split_by(const int16_t *low_pass, const int16_t *high_pass, s
                             uint16_t *flags) {
     for (const int16_t *const end = low + count; low != end; line += 2) {
         int32_t low_sum = INT32_C(1) << 14, high_sum = low_sum;
-        for (size_t i = 0; i < taps; i += 2) {
+        size_t i = 0;
+        for (; MUBETA_DSP && i + 6 <= taps; i += 6) {
+            low_sum = add_six(low_sum, line + i, low_pass + i);
+            high_sum = add_six(high_sum, line + i, high_pass + i);
+        }
+        for (; i < taps; i += 2) {
             low_sum = add_two(low_sum, line + i, low_pass + i);
             high_sum = add_two(high_sum, line + i, high_pass + i);
         }
-        *low++ = narrowed(low_sum, flags);
-        *high++ = narrowed(high_sum, flags);
+        *low++ = saturate16(low_sum >> 15, flags);
+        *high++ = saturate16(high_sum >> 15, flags);
     }
 }
 
 /* Writes `count` outputs of both filters, from every second place of `line`. */
 NEVER_INLINE void split(const mubeta_packet_power_config *tree, const int16_t *line, size_t count,
                         int16_t *low, int16_t *high, uint16_t *flags) {
-    if (MUBETA_DSP && tree->taps == 4) { /* copies of so few taps can stay in registers */
-        int16_t low_pass[4], high_pass[4];
+    if (MUBETA_DSP && tree->taps == USUAL_TAPS) {
+        int16_t low_pass[USUAL_TAPS], high_pass[USUAL_TAPS];
         memcpy(low_pass, tree->low_pass, sizeof low_pass);
         memcpy(high_pass, tree->high_pass, sizeof high_pass);
-        split_by(low_pass, high_pass, 4, line, count, low, high, flags);
+        split_by(low_pass, high_pass, USUAL_TAPS, line, count, low, high, flags);
     } else {
         split_by(tree->low_pass, tree->high_pass, tree->taps, line, count, low, high, flags);
     }

@@ -38,10 +38,10 @@ def test_the_kernel_equals_its_reference(seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "flags"), [(1, []), (2, ["-DMUBETA_DSP=1"]), (8, ["-DMUBETA_DSP=1"])]
+    ("seed", "flags"), [(1, []), (4, ["-DMUBETA_DSP=1"]), (10, ["-DMUBETA_DSP=1"])]
 )
 def test_sanitizers_find_nothing(seed, flags):
-    """Seed 8 gives four taps, which have a loop of their own."""
+    """Seed 10 gives six taps, which have a loop of their own."""
     stage = random_packets(seed)
     assert_clean_under_sanitizers([stage], hostile_rows(stage.source, 500), flags=flags)
 
