@@ -20,6 +20,7 @@ from mubeta_gen.program import Converter
 _log = logging.getLogger(__name__)
 
 _FEWEST_MOTOR_SITES = 2
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def _best_placed(
             "Using the electrodes nearest the motor cortex, %s, and leaving out %s. "
             "--channels chooses others.",
             ", ".join(alive),
-            listed(others),
+            listed(others) if len(others) <= _MOST_NAMED else f"the other {len(others)}",
         )
     return alive
 

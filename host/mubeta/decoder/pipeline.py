@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from mubeta.decoder.schedule import REST, UNKNOWN, pauses, window_states
+from mubeta.decoder.schedule import REST, pauses, window_states
 from mubeta.decoder.streams import Streams
 from mubeta.decoder.timeline import (
     adc_counts,
@@ -35,6 +35,8 @@ Parts = Iterable[FloatArray]
 #: The rhythms take about this long to come back after imagery.
 _RECOVERY_SECONDS = 1.0
 _MOST_REST_WINDOWS_A_TRIAL = 4
+#: Of rest, and of imagery. Neighbouring hops are nearly alike, so more would only take memory.
+_ENOUGH_HOPS = 1500
 
 
 class Hops(NamedTuple):
@@ -158,7 +160,9 @@ class Pipeline:
             streams.append(stream := self.streams.of(recording))
             states.append(np.full(len(stream), REST))
         hops, state = Stream.join(streams), np.concatenate(states)
-        known = (state != UNKNOWN) & (hops.flags & Flag.UNUSABLE == 0)
+        usable = hops.flags & Flag.UNUSABLE == 0
+        each = (np.flatnonzero(usable & kind) for kind in (state == REST, state >= 0))
+        known = np.concatenate([own[:: len(own) // _ENOUGH_HOPS + 1] for own in each])
         rows = np.concatenate([hops.rows[known], self.rows])
         return self.port.real(rows), np.concatenate([state[known], trials.label])
 

@@ -133,6 +133,11 @@ class RestModel:
     @classmethod
     def fit(cls, scores: FloatArray, states: IntArray, trials: int) -> Self:
         """`scores` is hops x (classes + 1), and each of `states` a class or REST."""
+        require(
+            REST in states,
+            "None of the rest is usable: a channel is flat, railed or far louder than in the "
+            "trials. Record the rest again, or set `learn_rest = false` in the recipe's [decision].",
+        )
         classes = scores.shape[1] - 1
         means = _state_means(scores, states, classes)
         reach = _REACH * np.maximum((scores - means[states]).std(axis=0), 0.1 * scores.std(axis=0))

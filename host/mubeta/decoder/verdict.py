@@ -7,7 +7,9 @@ from scipy.stats import binom
 
 USABLE, WEAK, CHANCE = "usable", "weak", "no better than chance"
 
-_SIGNIFICANCE = 0.05
+#: Either the forced choices or the commands may show skill. The second try is held to more.
+_SIGNIFICANCE, _COMMANDS_SIGNIFICANCE = 0.05, 0.01
+_FEWEST_USABLE_TRIALS = 16
 #: Usable means that half of the trials give their command, and two commands in three are right;
 _USABLE_RECALL, _USABLE_PRECISION = 0.5, 2 / 3
 #: or, where commands cannot be scored, this share of the way from chance to no errors.
@@ -26,9 +28,16 @@ def judge(counts: Mapping[str, int], figures: Mapping[str, Any]) -> str:
     """`counts` are the trials of each class, and `figures` those of `fit_decision`."""
     trials, accuracy = sum(counts.values()), figures["cross_validated_accuracy"]
     commonest = max(counts.values()) / trials
-    if binom.sf(round(accuracy * trials) - 1, trials, commonest) > _SIGNIFICANCE:
+    commands = figures["commands"]
+    right, wrong = (commands["right"], commands["wrong"]) if commands else (0, 0)
+    if (
+        binom.sf(round(accuracy * trials) - 1, trials, commonest) > _SIGNIFICANCE
+        and binom.sf(right - 1, right + wrong, commonest) > _COMMANDS_SIGNIFICANCE
+    ):
         return CHANCE
-    if commands := figures["commands"]:
+    if trials < _FEWEST_USABLE_TRIALS:
+        return WEAK
+    if commands:
         recall, precision = commands["recall"] or 0, commands["precision"] or 0
         return USABLE if recall >= _USABLE_RECALL and precision >= _USABLE_PRECISION else WEAK
     return USABLE if accuracy - commonest >= _USABLE_KAPPA * (1 - commonest) else WEAK
@@ -51,5 +60,7 @@ def explain(facts: Mapping[str, Any]) -> tuple[str, str]:
         )
     else:
         reason = f"Held out, {accuracy:.0%} of cued trials were right, but commands are untested."
+    knows_rest = facts["rest_learnt"] or "rest" in map(str.casefold, facts["classes"])
+    if verdict != CHANCE and not knows_rest:
         step = "Add a recording at rest with --rest-file, so that it can be used without cues."
     return f"The decoder is {verdict}. {reason}", step

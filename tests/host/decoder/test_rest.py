@@ -171,7 +171,10 @@ def test_rest_files_from_the_command_line(cli, tmp_path):
         assert refused.code == 2 and cause in refused.err
 
 
-def test_a_rest_file_must_have_the_channels():
+def test_a_rest_file_must_have_the_channels_and_eeg_in_them():
+    flat = replace(wearing([(None, 60)]), signal=np.zeros((3, 15_000)))
+    with pytest.raises(InputError, match="None of the rest is usable"):
+        mubeta.train(separate_trials(), rest_files=flat)
     with pytest.raises(InputError, match="worn has no channel Cz"):
         mubeta.train(session(), rest_files=wearing([(None, 30)]).pick(["C3", "C4"]))
 

@@ -167,3 +167,13 @@ def test_findings_name_only_the_methods_that_the_post_hoc_test_separates(trials)
     assert "not shown to differ" in tables.findings(comparison)[-1]
     clear = replace(comparison, ranking=friedman(np.tile([0.9, 0.8, 0.7], (8, 1))))
     assert tables.findings(clear)[-1].endswith("lda ranks first, and beats tree.")
+
+
+def test_compare_and_evaluate_score_the_same_commands(trials, tmp_path):
+    methods = Grid(["csp-wpd"]).methods()
+    alone = evaluate(trials, *methods.values(), SPLIT)
+    assert alone.commands.trials == len(trials) and alone.commands.right
+    for _ in "computed", "resumed":
+        comparison = compare(trials, methods, SPLIT, results=tmp_path / "results.jsonl")
+        assert comparison.summary()["methods"][0]["commands"] == alone.summary()["commands"]
+    assert "False a minute" in str(comparison) and "False a minute" in str(alone)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _ROW_SECONDS = 130
 MOST_ROWS = 9
 _ONSETS: dict[str, dict[str, Any]] = {
-    "right command": {"marker": "o", "color": "black", "markersize": 5},
+    "command as cued": {"marker": "o", "color": "black", "markersize": 5},
     "wrong command": {"marker": "X", "color": "crimson", "markersize": 8},
     "false command": {"marker": "v", "color": "crimson", "markerfacecolor": "white"},
 }
