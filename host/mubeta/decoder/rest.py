@@ -136,7 +136,7 @@ class RestModel:
         require(
             REST in states,
             "None of the rest is usable: a channel is flat, railed or far louder than in the "
-            "trials. Record the rest again, or set `learn_rest = false` in the recipe's [decision].",
+            "trials. Record the rest again, or set `learn_rest = false` in the recipe.",
         )
         classes = scores.shape[1] - 1
         means = _state_means(scores, states, classes)
