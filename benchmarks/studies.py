@@ -1,6 +1,6 @@
 """What the benchmarks of the published studies share. They resume from a file under build/."""
 
-from benchmarks.common import MOTOR, ROOT, SUBJECTS_2B, files_2b, fists_and_feet, table
+from benchmarks.common import MOTOR, ROOT, SUBJECTS_2B, files_2b, fists_and_feet
 from mubeta.evaluation import Comparison, Grid, Split, compare, name_subjects
 from mubeta.evaluation.report import tables
 from mubeta.recordings import Trials, find_trials, read_recording
@@ -29,7 +29,10 @@ def study(grid: Grid, trials: Trials, split: Split) -> Comparison:
     return comparison
 
 
-def section(title: str, comparison: Comparison, *shown: tables.ResultTable) -> str:
-    """Tables, by default that of the methods, between a title and what the statistics say."""
-    bodies = [table(*one) for one in shown or [tables.methods_table(comparison)]]
-    return "\n\n".join([f"**{title}**", *bodies, " ".join(tables.findings(comparison))]) + "\n\n"
+def accuracies(comparison: Comparison) -> dict[str, float]:
+    return {name: result.scores.accuracy for name, result in comparison.results.items()}
+
+
+def findings(title: str, comparison: Comparison) -> str:
+    """What the statistics allow one to say, as an item of a list."""
+    return f"- **{title}.** {' '.join(tables.findings(comparison))}"

@@ -1,11 +1,16 @@
 """The table of Bhattacharyya et al.: 5 ensembles and one network on adaptive autoregression."""
 
-from benchmarks.studies import graz, physionet, section, study
+from benchmarks.common import table
+from benchmarks.studies import accuracies, findings, graz, physionet, study
 from mubeta.evaluation import PRESETS
 
 
 def measure() -> str:
     grid = PRESETS["aar-ensembles"].grid
-    three = study(grid, *physionet(rest=True))
-    two = study(grid, *graz())
-    return section("PhysioNet: fists, feet and rest", three) + section("2b", two)
+    two, three = study(grid, *graz()), study(grid, *physionet(rest=True))
+    rows = [
+        [f"`{name}`", f"{accuracy:.1%}", f"{accuracies(three)[name]:.1%}"]
+        for name, accuracy in accuracies(two).items()
+    ]
+    body = table(["Accuracy", "2b", "PhysioNet: fists, feet and rest"], rows)
+    return f"{body}\n\n{findings('2b', two)}\n{findings('PhysioNet', three)}"

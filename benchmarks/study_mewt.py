@@ -1,47 +1,49 @@
 """The study of Sadiq et al. within and across subjects, and what fixing the boundaries costs."""
 
-from collections import defaultdict
 from dataclasses import replace
+from statistics import mean
 
 from benchmarks.common import table
-from benchmarks.studies import graz, physionet, section, study
-from mubeta.evaluation import PRESETS, Comparison, Grid
-from mubeta.evaluation.report import tables
+from benchmarks.studies import accuracies, graz, physionet, study
+from mubeta.evaluation import PRESETS
+from mubeta.evaluation.metrics import accuracy_of
+
+_PLAIN = replace(PRESETS["mewt"].grid, channels=["C3,Cz,C4"], mspca=["off"], select=["all"])
+#: Each row changes one thing. The extract of 2b has three channels, so it has none to choose from.
+_CHANGES = {
+    "C3, Cz and C4, with no MSPCA or selection": _PLAIN,
+    "With CFS": replace(_PLAIN, select=["cfs"]),
+    "With MSPCA (`fixed`)": replace(_PLAIN, mspca=["fixed"]),
+    "With new boundaries in each window": replace(_PLAIN, boundaries=["window"]),
+    "With the 3 best channels (`fisher:3`)": replace(_PLAIN, channels=["fisher:3"]),
+    "With 18 channels (`motor18`)": replace(_PLAIN, channels=["motor18"]),
+}
 
 
 def measure() -> str:
-    grid = PRESETS["mewt"].grid
-    three = replace(grid, channels=["C3,Cz,C4"])
-    both = replace(three, mspca=["off"], select=["all"], boundaries=["fixed", "window"])
     fists, hands = physionet(), graz()
-    parts = [
-        ("PhysioNet: fists and feet", grid, fists),
-        ("2b", three, hands),
-        ("Boundaries, PhysioNet", both, fists),
-        ("Boundaries, 2b", both, hands),
-    ]
-    sections = []
-    for title, own, data in parts:
-        comparison = study(own, *data)
-        sections.append(section(title, comparison, _by_classifier(own, comparison)))
-    across = study(PRESETS["mewt-sources"].grid, *graz("sources", runs=3))
-    (result,) = across.results.values()
+    rows, thresholds = [], {}
+    for title, grid in _CHANGES.items():
+        row = [title, "", ""]
+        for column, data in enumerate(
+            [fists, hands] if grid.channels == _PLAIN.channels else [fists], 1
+        ):
+            comparison = study(grid, *data)
+            row[column] = f"{mean(accuracies(comparison).values()):.1%}"
+            thresholds[column] = next(iter(comparison.results.values())).scores.chance_threshold
+        rows.append(row)
+    rows.append(["The chance threshold", *(f"{share:.1%}" for share in thresholds.values())])
+    header = ["Mean accuracy of the five classifiers", "PhysioNet: fists and feet", "2b"]
+    return f"{table(header, rows)}\n\n{_across_subjects()}"
+
+
+def _across_subjects() -> str:
+    (result,) = study(PRESETS["mewt-sources"].grid, *graz("sources", runs=3)).results.values()
+    each = [accuracy_of([answers]) for answers in result.answers]
+    threshold = max(scores.chance_threshold for scores in result.subjects.values())
     return (
-        f"{''.join(sections)}**2b, from source subjects to a target**\n\n"
-        f"{table(*tables.sources_table(across.folds, result.answers))}\n\n"
-        f"The mean is {result.scores.accuracy:.1%}. The chance threshold for one target is "
-        f"{max(own.chance_threshold for own in result.subjects.values()):.1%}."
+        f"Trained on other people, it scores {result.scores.accuracy:.1%} on 2b. That is the mean "
+        f"of all {len(each)} combinations of source subjects and a target, which range from "
+        f"{min(each):.1%} to {max(each):.1%}. The chance threshold for one target is "
+        f"{threshold:.1%}."
     )
-
-
-def _by_classifier(grid: Grid, comparison: Comparison) -> tables.ResultTable:
-    rows = defaultdict(list)
-    for name, result in comparison.results.items():
-        rows[name.rpartition(", ")[0]].append(result)
-    lines = []
-    for name, results in rows.items():
-        accuracies = [result.scores.accuracy for result in results]
-        seconds = max(r.feature_seconds + r.train_seconds + r.test_seconds for r in results)
-        shares = map(tables.percent, [*accuracies, sum(accuracies) / len(accuracies)])
-        lines.append([name, *shares, f"{seconds:.2f}"])
-    return tables.ResultTable(["Accuracy", *grid.classifiers, "Mean", "Slowest, s"], lines)

@@ -5,6 +5,7 @@ from typing import Any
 
 from mubeta.decoder.verdict import explain
 from mubeta.recordings.messages import counted
+from mubeta_gen.arguments import for_caller
 
 
 def summary_rows(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -41,4 +42,4 @@ def verdict_lines(facts: Mapping[str, Any]) -> list[str]:
     if "verdict" not in facts:
         return []
     verdict, step = explain(facts)
-    return [verdict, f"Next: {step}"]
+    return [verdict, for_caller(f"Next: {step}")]

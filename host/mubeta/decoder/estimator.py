@@ -100,6 +100,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
             f"Some of the labels {self.classes_.tolist()} differ only in spelling. Rename them.",
         )
         recipe = load_recipe(self.recipe, classifier=self.classifier, channels=self.channels)
+        if recording.gaps:  # separate trials have no pauses, and this class takes no rest files
+            recipe = load_recipe(recipe, decision={"learn_rest": False})
         self.model_ = fit(trials, recipe, self.seed).model
         self.n_features_in_ = len(recording.channels)
         return self
