@@ -20,7 +20,7 @@ from mubeta_gen.conversion.quantizers import Quantizer, Whole
 from mubeta_gen.conversion.ranks import RankedTrees
 from mubeta_gen.errors import InputError
 from mubeta_gen.files import PathLike
-from mubeta_gen.lower import Description, describe
+from mubeta_gen.lower import Description, Linear, describe
 from mubeta_gen.lower.backend import lower_description
 from mubeta_gen.lower.estimators import require_fitted_classifier
 from mubeta_gen.native import run
@@ -171,6 +171,9 @@ def convert(
         agreement = min((_agreement(option, check) for check in checks), default=None)
         options.append(replace(option, agreement=agreement))
         if agreement is None or agreement >= _AMPLE_AGREEMENT:
+            # A linear map stores no rows, so X is a fair test of it, and the one that callers know.
+            if isinstance(description, Linear) and rows is not None:
+                return replace(option, agreement=_agreement(option, checks[-1]))
             return options[-1]
     best = max(options, key=lambda option: option.agreement or 0)
     if (best.agreement or 0) < LEAST_AGREEMENT:
