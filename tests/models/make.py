@@ -1,26 +1,28 @@
-"""Stores small models of the present format, from simulated EEG. Run it once for a new format."""
+"""Stores small models of the present code, from simulated EEG, in a new folder beside this file.
+
+Run it once for each new format or new kind of stage: `python -m tests.models.make FOLDER`.
+"""
 
 import json
+import sys
 from pathlib import Path
 
 from mubeta.decoder import fit, load_recipe
-from mubeta.decoder.storage import FORMAT_VERSION
 from mubeta.recordings import find_trials, simulate
 from tests.models.outputs import outputs
 
 FEW = {"n_estimators": 3}
+PLAIN = {"classifier": "lda", "select": "cfs", "decision": {"learn_rest": False}}
 MODELS = {
     "default": {},
-    "default-mspca": {"mspca": "fixed", "classifier": "svm-rbf"},
-    "csp-wpd": {"recipe": "csp-wpd", "classifier": "rotation:knn", "parameters": FEW},
-    "wpd": {"recipe": "wpd", "classifier": "forest", "parameters": FEW},
-    "mspca-wpd": {"recipe": "mspca-wpd", "classifier": "lmt", "select": "cfs"},
-    "aar": {"recipe": "aar", "classifier": "bagging:mlp", "parameters": FEW},
-    "mewt": {"recipe": "mewt", "classifier": "naive-bayes", "select": "cfs"},
+    "default-analog": {"adc": "analog:bits=12,microvolts=0.4", "device_rate": 250},
+    "csp-wpd": {"recipe": "csp-wpd", "classifier": "forest", "parameters": FEW},
+    "mewt": {"recipe": "mewt", **PLAIN},
+    "mewt-window": {"recipe": "mewt", "features": {"boundaries": "window"}, **PLAIN},
 }
 
 if __name__ == "__main__":
-    folder = Path(__file__).parent / f"format-{FORMAT_VERSION}"
+    folder = Path(__file__).parent / sys.argv[1]
     folder.mkdir()
     trials = find_trials(simulate(3, 30, rate=200, channels=["C3", "Cz", "C4"], effect=0.3))
     expected = {}
