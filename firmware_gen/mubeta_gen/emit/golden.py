@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mubeta_gen.program import Flag, IntArray, Program, Stream, Struct, Table
-from mubeta_gen.program.classifiers.decide import FLAGS, LABEL, onsets
+from mubeta_gen.program.classifiers.decide import FLAGS, LABEL, NO_DECISION, onsets
 from mubeta_gen.program.counts import Counts, output_frames, takes_counts
 
 _SEED = 0x6D756265
@@ -56,14 +56,15 @@ def golden_vectors(program: Program) -> Struct:
 
 
 def _with_a_command(program: Program) -> tuple[_Stretch, list[_Stretch], list[IntArray]]:
-    """Tries a few strengths of noise, for one that the decoder takes for a command."""
+    """Tries a few strengths of noise, for one that gives a command of more than one hop."""
     counts = Counts.of(program)
     for others, last in _BITS_TO_TRY:
         usual = _Stretch(counts.zero, 0, max(counts.quiet_bits + others, 2))
         own = replace(usual, bits=max(counts.quiet_bits + last, 2))
         stretches = [part for each in _rough(program, counts, own) for part in _in_parts(each)]
         *outputs, rows = _outputs(program, usual, stretches)
-        if (onset := onsets(rows[:, LABEL], rows[:, FLAGS])).any():
+        onset = onsets(rows[:, LABEL], rows[:, FLAGS])
+        if np.count_nonzero(rows[:, LABEL] != NO_DECISION) > np.count_nonzero(onset):
             break
     return usual, stretches, [*outputs, np.column_stack([rows, rows, onset])]  # then as delivered
 
