@@ -50,8 +50,13 @@ def _with_output(block: re.Match[str]) -> str:
             ["-m", *shlex.split(x, comments=True)] for x in lines if x.startswith("mubeta ")
         ]
     output = [line.rstrip() for command in commands for line in _run(command).splitlines()]
-    text = "\n".join(textwrap.fill(line, _COLUMNS, break_on_hyphens=False) for line in output)
+    text = "\n".join(map(_wrapped, output))
     return f"```{language}\n{code}```\n" + (f"\n```text\n{text}\n```\n" if shown else "")
+
+
+def _wrapped(line: str) -> str:
+    """Sentences wrap as they would on a terminal. The rows of a table stay whole."""
+    return line if "  " in line else textwrap.fill(line, _COLUMNS, break_on_hyphens=False)
 
 
 def _run(arguments: list[str]) -> str:
