@@ -53,7 +53,7 @@ def measure(paths: Iterable[Path]) -> Size:
 
 def state_bytes(program: Program, target: Target) -> int:
     """The size of the generated state type: the program's memory after a `mubeta_decoder`."""
-    return program.layout.memory_bytes + (80 if target.is_native else 40)
+    return program.layout.memory_bytes + (80 if target.is_native else 48)
 
 
 def stack_bytes(program: Program) -> int:

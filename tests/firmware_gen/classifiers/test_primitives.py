@@ -200,6 +200,7 @@ def test_a_program_links_only_its_own_primitives():
             "linear",
             "decoder",
             "self_test",
+            "decision",
             "crc",
             "mubeta_model_program",
             "mubeta_model_golden",

@@ -47,7 +47,10 @@ def test_openbci_offsets_and_blinks_equal_the_reference(cli, data, tmp_path):
     trace = model.program.trace(model.samples(recording))
     assert len(printed) > 300
     np.testing.assert_array_equal(printed, trace[-1].rows)
-    assert not (printed[:, FLAGS] & (Flag.SATURATED | Flag.RAILED)).any()
+    # The signal has headroom for a clenched jaw. Only its z-scores may be clipped.
+    features = trace[[stage.name for stage in model.program.stages].index("filter_bank")]
+    assert not (features.flags & (Flag.SATURATED | Flag.RAILED)).any()
+    assert not (printed[:, FLAGS] & (Flag.SATURATED | Flag.ARTEFACT) == Flag.SATURATED).any()
     clenched = printed[printed[:, FLAGS] & Flag.ARTEFACT != 0]
     assert len(clenched)
     assert (clenched[:, LABEL] == NO_DECISION).all()

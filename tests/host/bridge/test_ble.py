@@ -93,7 +93,8 @@ def test_a_recording_marks_what_the_radio_lost(cli, headset, tmp_path):
 def test_other_radios(headset, model, recording, changes):
     vars(headset).update(changes)
     with connect(f"BLE://{headset.address.lower()}", PATIENT) as device:
-        assert verify_device(device, model.program, model.samples(recording)[:1200]).passed
+        samples = model.samples(recording)[:1200]
+        assert verify_device(device, model.program, samples, rough=False).passed
     assert headset.largest_packet == headset.packet_bytes
 
 

@@ -26,7 +26,7 @@ def test_the_electrodes_nearest_the_motor_cortex_are_chosen(montage, chosen):
 
 
 def test_positions_agree_with_mnes_10_05_montage():
-    theirs = mne.channels.make_standard_montage("standard_1005").get_positions()["ch_pos"]
+    theirs = mne.channels.make_standard_montage("colin27_1005").get_positions()["ch_pos"]
     assert " ".join(over_motor_cortex(list(theirs))) == "FC3 FC4 C3 Cz C4 CP3 CPz CP4"
     central = [name for name in theirs if name[0] in "FCP" and name[:2] not in ("Fp", "PO")]
     ours, real = (

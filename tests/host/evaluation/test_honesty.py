@@ -18,7 +18,10 @@ def session(trials, seed=0):
 
 
 def test_with_shuffled_labels_every_recipe_stays_at_chance():
-    trials = find_trials(session(120), window=WINDOW)
+    # As separate trials, since scoring commands too would train each decoder six times.
+    recording = session(120)
+    cues = tuple(event.sample for event in recording.events)
+    trials = find_trials(replace(recording, gaps=cues), window=WINDOW)
     shuffled = trials.with_labels(np.random.default_rng(0).permutation(trials.label))
     methods = {name: load_recipe(name) for name in recipe_names()}
     # A nearest neighbour finds any test trial that got into training, and selection any label.
@@ -28,6 +31,10 @@ def test_with_shuffled_labels_every_recipe_stays_at_chance():
     accuracies = {name: result.scores.accuracy for name, result in comparison.results.items()}
     three_sigma = 3 * 0.5 / np.sqrt(len(trials))
     assert accuracies == pytest.approx(dict.fromkeys(methods, 0.5), abs=three_sigma)
+
+    continuous = find_trials(recording, window=WINDOW).with_labels(shuffled.label)
+    commands = evaluate(continuous, methods["default"], Split("kfold", 3)).commands
+    assert commands.recall < 0.15
 
     control = compare(trials, {"default": methods["default"]}, Split("kfold", 3))
     assert control.results["default"].scores.accuracy > 0.5 + 2 * three_sigma

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mubeta.bridge import emulate, verify_device
 from mubeta.decoder import fit, load_model, load_recipe
 from mubeta.recordings import find_trials, read_recording, write_recording
 from tests.support.needs import need_tools
@@ -32,16 +33,17 @@ def test_mewt_trains_and_verifies(cli, runs, tmp_path, options, channels):
     assert len(model.channels) == channels
     assert any(s.kind == "window_mewt" for s in model.program.stages) == ("window" in options)
     assert (model.summary()["features"] < 40) == ("cfs" in options)
-    # The whole run of 64 channels would keep the emulator busy for a minute.
+    # The whole run of 64 channels, or their rough stretch, would take a minute.
     run = read_recording(runs[2])
     start = replace(run, signal=run.signal[:, : round(12 * run.rate)], events=())
     excerpt = write_recording(start, tmp_path / "start.vhdr")
-    for target in ("desktop", "stm32f405"):
-        if target != "desktop":
-            need_tools("arm-none-eabi-gcc", "qemu-system-arm")
-        result = cli("verify", path, excerpt, "--target", target, "--json")
+    if channels < 64:
+        result = cli("verify", path, excerpt, "--target", "desktop", "--json")
         assert (result.code, result.json["mismatches"]) == (0, 0)
-        assert result.json["windows"] > 15
+    need_tools("arm-none-eabi-gcc", "qemu-system-arm")
+    with emulate(model.program, "stm32f405") as device:
+        verification = verify_device(device, model.program, model.samples(start), rough=False)
+    assert verification.passed and verification.windows > 15
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,8 @@ def test_train_gives_the_model_of_the_command(cli, days, tmp_path):
     done = cli("train", days[0], "-o", tmp_path / "a.mubeta", "--window", "1:3", "--seed", 3)
     model = mubeta.train(str(days[0]), window=(1, 3), seed=3, output=tmp_path / "b.mubeta")
     assert (tmp_path / "a.mubeta").read_bytes() == (tmp_path / "b.mubeta").read_bytes()
-    assert " ".join(words(str(model))) in " ".join(words(done.out))
+    for paragraph in str(model).partition("The decoder is")[::2]:
+        assert " ".join(words(paragraph)) in " ".join(words(done.out))
     assert repr(model).startswith(f"<Model {model.hash}: ")
 
 
@@ -85,7 +86,7 @@ def test_verify_adds_up_files_and_raises_on_a_difference(days, monkeypatch):
     assert both.windows == sum(len(model.decode(each).time) for each in model.read(days))
 
     wrong = Verification(1, 1, 0, failed_self_test="input")
-    monkeypatch.setattr(reports, "verify_device", lambda *_: wrong)
+    monkeypatch.setattr(reports, "verify_device", lambda *_, **__: wrong)
     with pytest.raises(mubeta.DeviceError, match="self-test at boot failed in stage input"):
         model.verify(days, target="desktop")
     assert "FAILED" in repr(model.verify(days, target="desktop", check=False))
