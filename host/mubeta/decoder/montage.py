@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from mubeta.recordings.channels import clean_name
+from mubeta.recordings.channels import RENAMED_SITES, clean_name
 
 # Positions are seen from above, in 10-10 steps from the vertex: to the right, and to the nose.
 _ROWS = "fp afp af aff f ffc fc fcc c ccp cp cpp p ppo po poo o".split()  # noqa: SIM905
@@ -19,7 +19,6 @@ _TEMPORAL_ROWS = {
     "tp": "cp",
     "tpp": "cpp",
 }
-_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _SITE = re.compile(r"([a-z]+?)(z|10|[1-9])(h?)")
 
 #: FC3, FC4, C3, Cz, C4, CP3, CPz and CP4: as many as one ADS1299 has inputs. Where two electrodes
@@ -37,7 +36,7 @@ MOST_CHANNELS = len(_TARGETS)
 def scalp_position(name: str) -> tuple[float, float] | None:
     """Of a 10-05 electrode, or of the first of a pair such as `C3-A2`. None for other names."""
     site = re.split(r"\s*[-:]", clean_name(name).casefold())[0]
-    if not (parts := _SITE.fullmatch(_OLD_NAMES.get(site, site))):
+    if not (parts := _SITE.fullmatch(RENAMED_SITES.get(site, site))):
         return None
     row, column, halfway = _TEMPORAL_ROWS.get(parts[1], parts[1]), parts[2], parts[3]
     if row not in _ROWS:

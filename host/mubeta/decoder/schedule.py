@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mubeta.decoder.timeline import owners
+from mubeta.decoder.timeline import all_cues, cue_labels, owners
 from mubeta.recordings import Trials
 from mubeta.recordings.labels import is_housekeeping, spelling
 from mubeta_gen.program import FloatArray, IntArray
@@ -30,9 +30,10 @@ class Pause(NamedTuple):
 def imagery_seconds(trials: Trials) -> FloatArray:
     """For how long each trial is imagined: to its window's end, unless its cue lasts longer."""
     lasts: dict[tuple[int, int], float] = defaultdict(float)
+    labels = cue_labels(trials)
     for index in np.unique(trials.recording).tolist():
         for event in trials.recordings[index].events:
-            if event.label not in _labels(trials) and is_housekeeping(event.label):
+            if event.label not in labels and is_housekeeping(event.label):
                 continue
             lasts[index, event.sample] = max(lasts[index, event.sample], event.duration)
     cues = zip(trials.recording.tolist(), trials.sample.tolist(), strict=True)
@@ -42,7 +43,7 @@ def imagery_seconds(trials: Trials) -> FloatArray:
 
 def is_continuous(trials: Trials, index: int) -> bool:
     """Whether a recording runs on from one cue to the next, unlike a file of separate trials."""
-    recording, labels = trials.recordings[index], _labels(trials)
+    recording, labels = trials.recordings[index], cue_labels(trials)
     marked = sum(event.label in labels for event in recording.events)
     return len(recording.segments()) < max(marked, int(np.sum(trials.recording == index)))
 
@@ -56,8 +57,8 @@ def pauses(trials: Trials, index: int) -> list[Pause]:
     if not is_continuous(trials, index):
         return []
     recording, own = trials.recordings[index], trials[trials.recording == index]
-    labels = _labels(trials)
-    cues = np.union1d(own.sample, [e.sample for e in recording.events if e.label in labels])
+    labels = cue_labels(trials)
+    cues = all_cues(trials, index)
     others = [
         event.sample
         for event in recording.events
@@ -101,10 +102,6 @@ def window_states(trials: Trials, index: int, times: FloatArray) -> IntArray:
     for first, last in np.searchsorted(times, settled_rest(trials, index), "right"):
         states[first:last] = REST
     return states
-
-
-def _labels(trials: Trials) -> set[str]:
-    return {*trials.events, *trials.classes}
 
 
 def _come_in_most_pauses(cues: IntArray, markers: IntArray) -> bool:

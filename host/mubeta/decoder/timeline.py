@@ -56,15 +56,24 @@ def used_recordings(trials: Trials) -> list[int]:
     return np.unique(trials.recording).tolist()
 
 
+def cue_labels(trials: Trials) -> set[str]:
+    return {*trials.events, *trials.classes}
+
+
+def all_cues(trials: Trials, index: int) -> IntArray:
+    """The samples of one recording's cues in order, whether their trials are given or not."""
+    labels = cue_labels(trials)
+    marked = [event.sample for event in trials.recordings[index].events if event.label in labels]
+    return np.union1d(trials.sample[trials.recording == index], marked)
+
+
 def owners(trials: Trials, index: int, times: FloatArray) -> IntArray:
     """The trial that each moment of one recording belongs to, or -1 if to one that is not given.
 
     A trial lasts from its cue to the next. The first also has the time before it.
     """
     recording, own = trials.recordings[index], np.flatnonzero(trials.recording == index)
-    labels = {*trials.events, *trials.classes}
-    others = [event.sample for event in recording.events if event.label in labels]
-    cues = np.union1d(trials.sample[own], others)
+    cues = all_cues(trials, index)
     owner = np.full(len(cues), -1)
     owner[np.searchsorted(cues, trials.sample[own])] = own
     return owner[np.maximum(np.searchsorted(cues / recording.rate, times - 1e-9) - 1, 0)]

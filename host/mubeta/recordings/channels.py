@@ -21,7 +21,7 @@ _OTHER_KINDS = re.compile(
     re.IGNORECASE,
 )
 _OTHER_UNITS = re.compile(r"\W?(?:deg)?[CFK]|.{0,2}S|ARU|%|m?g|bpm|Hz|[kM]?[oO]hms?|mmHg|m/s.*")
-_RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+RENAMED_SITES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _MARKER = re.compile(
     r"(status|trig(ger)?s?|stim(ulus|uli|ulation)?s?|mark(er)?s?|events?|annotations?|cues?|elements)"
     r"[\s_]*(channel|id|code|type|name|label|value(int)?|\d+)?|sti[\s_]*\d*",
@@ -134,4 +134,4 @@ def _spelling(name: str) -> str:
 def _electrode(name: str) -> str:
     """The site alone: without an ear reference, and by its 10-10 name."""
     site = _spelling(_REFERENCE.sub("", name))
-    return _RENAMED.get(site, site)
+    return RENAMED_SITES.get(site, site)

@@ -7,19 +7,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mubeta_gen.program.descriptor import Struct, Table
+from mubeta_gen.program.features.hop_mean import HopMean
 from mubeta_gen.program.math.fixed import in_pairs, log2, round_shift, saturate
 from mubeta_gen.program.record import Record, require
 from mubeta_gen.program.signal.blocks import (
     as_samples,
-    leading_silence,
-    require_blocks,
-    window_ends,
 )
-from mubeta_gen.program.signal.window import MAX_WINDOW
 from mubeta_gen.program.stage import Stage
-from mubeta_gen.program.stream import IntArray, Port
+from mubeta_gen.program.stream import IntArray
 
-MAX_HOPS = 255
 #: The kernel takes taps, and makes outputs, so many at a time.
 _TAP_GROUP, _LANES = 4, 8
 
@@ -60,7 +56,7 @@ class BankFilter(Record):
 
 
 @dataclass(frozen=True, eq=False)
-class FilterBank(Stage):
+class FilterBank(HopMean):
     """Each of `names` is a weighted sum of log2 energies of a hop, averaged over the window."""
 
     kind = name = "filter_bank"
@@ -71,11 +67,7 @@ class FilterBank(Stage):
     hop: int
 
     def __post_init__(self) -> None:
-        require_blocks(self.source, "int16", self.hop)
-        require(
-            0 < self.hop <= self.length <= MAX_WINDOW and self.hops <= MAX_HOPS,
-            f"The window must hold 1 to {MAX_HOPS} hops. Change the window or the recipe's hop.",
-        )
+        super().__post_init__()
         require(
             len(self.names) < 256
             and len(self.filters) < 1 << 16
@@ -84,14 +76,6 @@ class FilterBank(Stage):
             and np.abs(self._weights).sum(axis=0).max() <= 1 << 15,
             "The bank's filters do not match its channels and features.",
         )
-
-    @property
-    def hops(self) -> int:
-        return self.length // self.hop
-
-    @property
-    def output(self) -> Port:
-        return Port.of("int32", self.names, 2**-16 / self.hops, rate=self.source.rate)
 
     @property
     def state_bytes(self) -> int:
@@ -121,10 +105,6 @@ class FilterBank(Stage):
     @property
     def _stride(self) -> int:
         return self._history + self.hop + -self.hop % _LANES
-
-    @property
-    def _skipped(self) -> int:
-        return leading_silence(self.length, self.source.length) + self.length % self.hop
 
     @property
     def _weights(self) -> IntArray:
@@ -166,9 +146,6 @@ class FilterBank(Stage):
             filter_count=len(filters),
             pairs=taps.shape[1] // 2,
         )
-
-    def emits_after(self, rows: int) -> IntArray:
-        return window_ends(rows, self.length, self.hop, self.source.length)
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
         samples, skipped = as_samples(rows), self._skipped

@@ -6,23 +6,19 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mubeta_gen.program.descriptor import Struct, Table
-from mubeta_gen.program.features.filter_bank import MAX_HOPS
+from mubeta_gen.program.features.hop_mean import HopMean
 from mubeta_gen.program.math.fixed import log2, round_shift
 from mubeta_gen.program.math.wavelets import MAX_LEVELS, MAX_TAPS, mirrored
 from mubeta_gen.program.record import require
 from mubeta_gen.program.signal.blocks import (
     as_samples,
-    leading_silence,
-    require_blocks,
-    window_ends,
 )
-from mubeta_gen.program.signal.window import MAX_WINDOW
 from mubeta_gen.program.stage import Stage
-from mubeta_gen.program.stream import Flag, IntArray, Port
+from mubeta_gen.program.stream import Flag, IntArray
 
 
 @dataclass(frozen=True, eq=False)
-class PacketPower(Stage):
+class PacketPower(HopMean):
     """Each of `names` is one band's log2 energy in a hop, averaged over the window.
 
     `bands` ascend, and count the 2**levels nodes of each channel in turn. The other fields are
@@ -41,11 +37,7 @@ class PacketPower(Stage):
     hop: int
 
     def __post_init__(self) -> None:
-        require_blocks(self.source, "int16", self.hop)
-        require(
-            0 < self.hop <= self.length <= MAX_WINDOW and self.length // self.hop <= MAX_HOPS,
-            f"The window must hold 1 to {MAX_HOPS} hops. Change the window or the recipe's hop.",
-        )
+        super().__post_init__()
         magnitudes = np.abs(self.low_pass.astype(np.int64))
         require(
             self.low_pass.shape in [(taps,) for taps in range(2, MAX_TAPS + 1, 2)]
@@ -62,14 +54,6 @@ class PacketPower(Stage):
         )
 
     @property
-    def hops(self) -> int:
-        return self.length // self.hop
-
-    @property
-    def output(self) -> Port:
-        return Port.of("int32", self.names, 2**-16 / self.hops, rate=self.source.rate)
-
-    @property
     def state_bytes(self) -> int:
         pasts = self.source.width * (2**self.levels - 1) * (len(self.low_pass) - 1)
         return 8 + (self.hops + 3) * self.output.nbytes + 2 * pasts
@@ -77,10 +61,6 @@ class PacketPower(Stage):
     @property
     def scratch_bytes(self) -> int:
         return 2 * (3 * self.source.length + (2 << self.levels) + len(self.low_pass))
-
-    @property
-    def _silence(self) -> int:
-        return leading_silence(self.length, self.source.length)
 
     @property
     def _phase(self) -> int:
@@ -101,15 +81,12 @@ class PacketPower(Stage):
             channels=self.source.width,
             block=block,
             hop_blocks=self.hop // block,
-            skipped=(self._silence + self.length % self.hop) // block,
+            skipped=self._skipped // block,
             hops=self.hops,
             taps=len(self.low_pass),
             levels=self.levels,
             phase=self._phase,
         )
-
-    def emits_after(self, rows: int) -> IntArray:
-        return window_ends(rows, self.length, self.hop, self.source.length)
 
     def reference(self, rows: IntArray, flags: IntArray) -> IntArray:
         samples, taps = as_samples(rows), len(self.low_pass)
@@ -127,7 +104,7 @@ class PacketPower(Stage):
 
         squares = nodes.reshape(-1, len(times))[self.bands].T ** 2
         sums = np.cumsum(np.pad(squares, ((1, 0), (0, 0))), axis=0)
-        edges = np.arange(self._silence + self.length % self.hop, len(samples) + 1, self.hop)
+        edges = np.arange(self._skipped, len(samples) + 1, self.hop)
         energies = np.diff(sums[np.searchsorted(times, edges)], axis=0)
         values = log2(energies + self.floors) + self.offsets
         return sliding_window_view(values, self.hops, axis=0).sum(axis=2)
